@@ -1,0 +1,1 @@
+"""The drive: case types, case files, profile, kinematics and feasibility."""

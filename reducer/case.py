@@ -1,0 +1,101 @@
+"""A case: one drive, its load, and how to analyse it."""
+
+from collections.abc import Mapping
+from typing import Any, Literal
+
+from pydantic import ValidationError, field_validator
+
+from trochos.reducer.errors import CaseError
+from trochos.reducer.fields import Table
+from trochos.reducer.materials import Material
+from trochos.reducer.messages import explain
+from trochos.reducer.parts import Analysis, Bearing, Disc, Errors, Load, Modification, Output, Ring
+
+FORMAT = 1
+
+Part = Literal["ring", "disc", "output", "bearing"]
+
+
+class Case(Table):
+    """A frozen, validated case. Build one from keyword tables, and vary it with `replace`.
+
+    >>> Case(ring={"pins": 34, ...}, disc={...}, output={...}, load={"torque": 200})  # doctest: +SKIP
+    """
+
+    format: int = FORMAT
+    """Version of the file format."""
+    name: str = ""
+    """Title of summaries and plots."""
+    ring: Ring
+    disc: Disc
+    output: Output
+    bearing: Bearing = Bearing()
+    material: Material = Material(name="steel")
+    modification: Modification = Modification()
+    errors: Errors = Errors()
+    load: Load
+    analysis: Analysis = Analysis()
+
+    def __init__(self, /, **tables: Any) -> None:
+        try:
+            super().__init__(**tables)
+        except ValidationError as error:
+            raise CaseError(explain(error, type(self))) from None
+
+    @field_validator("format", mode="plain")
+    @classmethod
+    def _known_format(cls, value: Any) -> int:
+        if isinstance(value, bool) or value != FORMAT:
+            raise ValueError(f"not a format that this version of Trochos reads; allowed: {FORMAT}")
+        return FORMAT
+
+    def to_dict(self) -> dict[str, Any]:
+        """The case as plain data: the keys that were given, as a case file would hold them."""
+        return {"format": self.format, **self.model_dump(mode="json", exclude_unset=True, exclude_none=True)}
+
+    def replace(self, changes: Mapping[str, Any]) -> "Case":
+        """A new case with some keys changed, as in `{"disc.width": 12}`. None restores a default."""
+        return Case(**with_changes(self.to_dict(), changes))
+
+    def material_of(self, part: Part) -> Material:
+        own: Material | None = getattr(self, part).material
+        return own or self.material
+
+    @property
+    def lobes(self) -> int:
+        return self.ring.pins - 1
+
+    @property
+    def shape_coefficient(self) -> float:
+        """Li's tooth-shape coefficient, 1 − e·Z₂/R."""
+        return 1 - self.disc.eccentricity * self.ring.pins / self.ring.circle_radius
+
+    @property
+    def bush_radius(self) -> float:
+        return self.output.bush_radius or self.output.hole_radius - self.disc.eccentricity
+
+    @property
+    def crank_pin_radius(self) -> float:
+        return self.disc.bore_radius - 2 * (self.bearing.roller_radius or 0.0) - self.bearing.clearance
+
+
+def with_changes(tables: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """A copy of nested `tables` with each dotted key set, or removed where its new value is None."""
+    changed = dict(tables)
+    for dotted, value in changes.items():
+        *path, key = dotted.split(".")
+        table = changed
+        for name in path:
+            inner = table.get(name, {})
+            if name == "material" and isinstance(inner, str):
+                inner = {"name": inner}
+            if not isinstance(inner, Mapping):
+                raise CaseError(f"{dotted}: {name} is a value, not a table, so it has no key to set")
+            table[name] = table = dict(inner)
+        if key == "name" and path[-1:] == ["material"]:
+            table.clear()  # The old material's values must not outlive its name.
+        if value is None:
+            table.pop(key, None)
+        else:
+            table[key] = value
+    return changed

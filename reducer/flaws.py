@@ -1,0 +1,70 @@
+"""Manufacturing errors as arrays, with one value for each part."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from trochos.reducer.case import Case
+from trochos.reducer.errors import CaseError
+from trochos.reducer.plane import TURN, Floats
+
+# Where two lobes meet, their size errors are blended over about this much phase (rad).
+_ROOT_BLEND = 0.3
+
+
+@dataclass(frozen=True)
+class Flaws:
+    """The `[errors]` table, in mm and radians. Holes and lobes have one row for each disc."""
+
+    pin_radial: Floats
+    pin_tangential: Floats
+    pin_radius: Floats
+    pin_clearance: Floats
+    hole_radial: Floats
+    hole_tangential: Floats
+    hole_radius: Floats
+    lobe_pitch: Floats
+    lobe_size: Floats
+    eccentricity: float
+
+    @classmethod
+    def of(cls, case: Case) -> "Flaws":
+        shapes = {
+            "pin": (case.ring.pins,),
+            "hole": (case.disc.count, case.output.holes),
+            "lobe": (case.disc.count, case.lobes),
+        }
+        keys = [key for key in cls.__annotations__ if key != "eccentricity"]
+        arrays = {key: _spread(case, key, shapes[key.partition("_")[0]]) for key in keys}
+        arrays["lobe_pitch"] = np.radians(arrays["lobe_pitch"])
+        return cls(**arrays, eccentricity=case.errors.eccentricity)
+
+    def lobe_excess(self, disc: int, t: Floats, lever_arm: Floats) -> Floats:
+        """How far the profile stands proud at t, where a clockwise turn moves it out by `lever_arm`.
+
+        Lobe 1 is the first one clockwise from the root at t = 0.
+        """
+        size, pitch = self.lobe_size[disc], self.lobe_pitch[disc]
+        if not (size.any() or pitch.any()):
+            return np.zeros_like(t)
+        lobes = len(size)
+        position = t * lobes / TURN
+        root = np.rint(position).astype(np.int64)
+        share = 0.5 + 0.5 * np.tanh((position - root) * TURN / _ROOT_BLEND)
+        blended = share * size[root % lobes] + (1 - share) * size[(root - 1) % lobes]
+        return np.asarray(blended + pitch[np.floor(position).astype(np.int64) % lobes] * lever_arm)
+
+
+def _spread(case: Case, key: str, shape: tuple[int, ...]) -> Floats:
+    given, count, part = getattr(case.errors, key), int(np.prod(shape)), key.partition("_")[0]
+    values = np.zeros(count)
+    if isinstance(given, dict):
+        for number, value in given.items():
+            if not 1 <= int(number) <= count:
+                raise CaseError(f"errors.{key}: there is no {part} {number}; allowed: 1 to {count}")
+            values[int(number) - 1] = value
+    elif isinstance(given, tuple) and len(given) != count:
+        raise CaseError(f"errors.{key}: has {len(given)} values; allowed: {count}, one for each {part}")
+    else:
+        values[:] = given
+    return values.reshape(shape)

@@ -1,0 +1,173 @@
+"""The tables of a case file. Each key's docstring is its entry in the manual."""
+
+from typing import Annotated, Literal
+
+from pydantic import model_validator
+
+from trochos.reducer.fields import (
+    Angle,
+    Distance,
+    Length,
+    Offset,
+    PartAngles,
+    PartOffsets,
+    Quantity,
+    Stiffness,
+    Table,
+)
+from trochos.reducer.materials import Material, Plane
+
+Method = Literal["elastic", "li"]
+
+
+class Ring(Table):
+    pins: Annotated[int, Quantity("", 3, 400, whole=True)]
+    """Number of ring pins: one more than the disc has lobes."""
+    circle_radius: Length
+    """Radius of the circle through the pins' centres."""
+    pin_radius: Length
+    """Radius of a pin."""
+    material: Material | None = None
+    """The pins' material, if not `[material]`."""
+    support: Literal["groove", "ends"] = "groove"
+    """A pin lies in a rigid groove, or rests at both ends and bends."""
+    end_gap: Distance = 0.0
+    """Axial distance from the outer discs to the pin's supports."""
+
+
+class Disc(Table):
+    eccentricity: Length
+    """Distance from the ring's centre to the disc's."""
+    width: Length
+    """Face width of one disc."""
+    bore_radius: Length
+    """Radius of the central bore."""
+    count: Annotated[int, Quantity("", 1, 3, whole=True)] = 1
+    """Number of discs, on eccentrics spaced evenly round the crank."""
+    spacing: Distance = 0.0
+    """Axial gap between two discs."""
+    material: Material | None = None
+    """The disc's material, if not `[material]`."""
+
+
+class Output(Table):
+    holes: Annotated[int, Quantity("", 3, 60, whole=True)]
+    """Number of holes in the disc, and of output shafts."""
+    circle_radius: Length
+    """Radius of the circle through the holes' centres."""
+    hole_radius: Length
+    """Radius of a hole."""
+    bush_radius: Length | None = None
+    """Outer radius of a bush. By default `hole_radius − eccentricity`, which leaves no clearance."""
+    first_hole_angle: Angle = 0.0
+    """Direction of hole 1 from the disc's centre at crank angle 0."""
+    material: Material | None = None
+    """The material of the bushes and their shafts, if not `[material]`."""
+    support: Literal["rigid", "cantilever", "ends"] = "rigid"
+    """The shafts do not bend, are clamped beside the first disc, or are clamped at both ends."""
+    shaft_radius: Length | None = None
+    """Radius of the shaft inside a bush. By default the bush and its shaft are one piece."""
+    end_gap: Distance = 0.0
+    """Axial distance from the outer discs to the carrier's faces."""
+
+
+class Bearing(Table):
+    rollers: Annotated[int, Quantity("", 3, 200, whole=True)] | None = None
+    """Number of rollers that run directly between crank pin and bore."""
+    roller_radius: Length | None = None
+    """Radius of a roller."""
+    first_roller_angle: Angle = 0.0
+    """Direction of roller 1 from the disc's centre at crank angle 0."""
+    stiffness: Stiffness | None = None
+    """Radial stiffness of a catalogue bearing, in place of rollers."""
+    clearance: Distance = 0.0
+    """Radial clearance: how far the disc can move off centre. Half of a catalogue's internal clearance."""
+    material: Material | None = None
+    """The material of the rollers and the crank pin, if not `[material]`."""
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> "Bearing":
+        if (self.rollers is None) != (self.roller_radius is None):
+            absent = "rollers" if self.rollers is None else "roller_radius"
+            raise ValueError(f"bearing.{absent} is missing: rollers and roller_radius go together")
+        if self.rollers is not None and self.stiffness is not None:
+            raise ValueError("give bearing.rollers or bearing.stiffness, not both")
+        return self
+
+    @property
+    def kind(self) -> Literal["rollers", "catalogue", "journal"]:
+        return "rollers" if self.rollers else "catalogue" if self.stiffness else "journal"
+
+
+class Modification(Table):
+    equidistant: Offset = 0.0
+    """The profile is cut for pins this much larger in radius. Positive gives clearance."""
+    radial: Offset = 0.0
+    """The profile is cut for a pin circle this much larger in radius. Negative gives clearance."""
+    rotation: Annotated[float, Quantity("deg", 0, 10)] = 0.0
+    """Each flank is turned by this angle about the disc's centre, so that the lobe gets thinner."""
+    deviations: tuple[tuple[Annotated[float, Quantity("deg", 0, 360)], Offset], ...] = ()
+    """Rows of [phase, depth removed] over one lobe: the root is at 0°, the tip at 180°."""
+
+    @model_validator(mode="after")
+    def _phases_rise(self) -> "Modification":
+        phases = [phase for phase, _ in self.deviations]
+        if len(phases) > 2000:
+            raise ValueError("modification.deviations has too many rows; allowed: up to 2000")
+        if any(later < earlier + 0.01 for earlier, later in zip(phases, phases[1:], strict=False)):  # noqa: RUF007
+            raise ValueError("the phases of modification.deviations must rise by 0.01° or more from row to row")
+        if phases and phases[-1] - phases[0] > 359.99 and self.deviations[0][1] != self.deviations[-1][1]:
+            raise ValueError("in modification.deviations, 0° and 360° are one point and need one depth")
+        return self
+
+
+class Errors(Table):
+    pin_radial: PartOffsets = 0.0
+    """A pin's centre lies this far outward of its place."""
+    pin_tangential: PartOffsets = 0.0
+    """A pin's centre lies this far clockwise of its place."""
+    pin_radius: PartOffsets = 0.0
+    """A pin's radius is this much too large."""
+    pin_clearance: PartOffsets = 0.0
+    """Extra gap at a pin, along its line of action."""
+    hole_radial: PartOffsets = 0.0
+    """A hole's centre lies this far outward of its place."""
+    hole_tangential: PartOffsets = 0.0
+    """A hole's centre lies this far clockwise of its place."""
+    hole_radius: PartOffsets = 0.0
+    """A hole's radius is this much too large."""
+    lobe_pitch: PartAngles = 0.0
+    """A lobe is turned this far clockwise about the disc's centre."""
+    lobe_size: PartOffsets = 0.0
+    """A lobe's surface stands this far proud, along its normal."""
+    eccentricity: Offset = 0.0
+    """The crank's throw is this much too large."""
+
+
+class Load(Table):
+    torque: Annotated[float, Quantity("N*m", -1e8, 1e8)]
+    """Torque on the output, positive clockwise."""
+    crank_angle: Angle = 0.0
+    """Position of the crank for `run`."""
+    rated_torque: Annotated[float, Quantity("N*m", 1e-6, 1e8)] | None = None
+    """The torque that stiffness and lost motion refer to. By default the size of `torque`."""
+
+
+class Springs(Table):
+    pin: Stiffness | None = None
+    """K_pin of the `li` method. By default from Hertz theory."""
+    bush: Stiffness | None = None
+    """K_bush of the `li` method. By default from Hertz theory."""
+    roller: Stiffness | None = None
+    """K_roller of the `li` method. By default from Hertz theory."""
+
+
+class Analysis(Table):
+    method: Method = "li"
+    """How the loads are found."""
+    plane: Plane = "stress"
+    """Plane stress (a thin disc) or plane strain (a thick one)."""
+    mesh_size: Length | None = None
+    """Longest element edge on the outline. The default scales with the drive."""
+    springs: Springs = Springs()
+    """Contact springs of the `li` method."""
