@@ -1,0 +1,1 @@
+"""Plane linear elasticity on triangles. Knows no gears."""

@@ -1,0 +1,1 @@
+"""Outlines to triangles, and boundary contact elements."""
