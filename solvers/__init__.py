@@ -1,0 +1,1 @@
+"""Contact solvers, and the result type that they share."""

@@ -1,0 +1,157 @@
+"""Li's loaded contact analysis (Mechanism and Machine Theory 81, 2014, section 4).
+
+Li turns the ring by Δθ and solves the whole mesh anew for each contact state. Here the mesh is factored
+once and reduced to its boundary nodes, and the turn is an unknown beside the forces. The answer is the same.
+"""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from trochos.fem.assembly import Matrix, assemble, to_global
+from trochos.fem.elements import Sheet
+from trochos.fem.floating import FloatingBody
+from trochos.meshing.contact_elements import ContactMesh, mesh_with_contacts
+from trochos.reducer.case import Case
+from trochos.reducer.kinematics import disc_outline, disc_pose
+from trochos.reducer.plane import ARCSEC, Floats, Ints, even_angles, moment, wrap
+from trochos.solvers.complementarity import settle
+from trochos.solvers.disc_field import disc_sheet, placed_field
+from trochos.solvers.pressures import Loads, disc_result
+from trochos.solvers.results import Result
+from trochos.solvers.sites import Sites, disc_sites
+from trochos.solvers.springs import spring_constants
+
+# Table 1 then has about as many triangles as the paper's Fig. 9.
+_EDGES_PER_RADIUS = 42.7
+
+
+@dataclass(frozen=True, eq=False)
+class SprungDisc:
+    """One disc on its springs. Contacts are in the order pins, bushes, bearing."""
+
+    sites: tuple[Sites, Sites, Sites]
+    chosen: Ints
+    """The contacts that have a spring."""
+    springs: Floats
+    mesh: ContactMesh | None
+    """None for a rigid disc."""
+
+    def gather(self, name: str) -> Floats:
+        return np.concatenate([getattr(sites, name) for sites in self.sites])
+
+
+def solve(case: Case) -> Result:
+    springs, sheet = spring_constants(case), disc_sheet(case)
+    discs = [sprung_disc(case, disc, springs) for disc in range(case.disc.count)]
+    bodies = [_factored(disc.mesh, disc.springs, sheet) if disc.mesh and sheet else None for disc in discs]
+    compliances = [_compliance(disc, body) for disc, body in zip(discs, bodies, strict=True)]
+    jacobians = [_gap_jacobian(case, disc, index) for index, disc in enumerate(discs)]
+    load = np.zeros(3 * len(discs) + 1)
+    load[-1] = 1000 * case.load.torque
+    forces, motion = settle(
+        block_diag(*compliances),
+        np.concatenate([disc.gather("gap")[disc.chosen] for disc in discs]),
+        np.concatenate([jacobian[disc.chosen] for disc, jacobian in zip(discs, jacobians, strict=True)]),
+        load,
+    )
+
+    results = []
+    for index, sprung in enumerate(np.split(forces, len(discs))):
+        disc, body = discs[index], bodies[index]
+        gap = disc.gather("gap") + jacobians[index] @ motion
+        force, gap_left = np.zeros_like(gap), np.maximum(gap, 0)
+        force[disc.chosen], gap_left[disc.chosen] = sprung, gap[disc.chosen] + compliances[index] @ sprung
+        ends = np.cumsum([len(sites.gap) for sites in disc.sites])[:-1]
+        groups = zip(np.split(force, ends), np.split(gap_left, ends), disc.sites, strict=True)
+        loads = [Loads(force, gap, sites.curvature, sites.point, sites.direction) for force, gap, sites in groups]
+        result = disc_result(case, loads)
+        if disc.mesh and body and sheet:
+            displacement = _displacement(disc.mesh, body, sprung)
+            corners = disc_pose(case, np.radians(case.load.crank_angle), index).to_ring(disc.mesh.nodes)
+            result = replace(
+                result,
+                find_field=partial(placed_field, case, index, disc.mesh.disc, sheet, displacement),
+                contact_elements=corners[disc.mesh.elements.reshape(-1, 3)],
+            )
+        results.append(result)
+    details = {
+        "springs": springs,
+        "ring_turn": float(motion[-1] * case.lobes / case.ring.pins / ARCSEC),
+        "mesh_size": mesh_size(case),
+        "triangles": sum(len(disc.mesh.disc.triangles) for disc in discs if disc.mesh),
+    }
+    return Result(case, float(motion[-1] / ARCSEC), tuple(results), details=details)
+
+
+def mesh_size(case: Case) -> float:
+    return case.analysis.mesh_size or case.ring.circle_radius / _EDGES_PER_RADIUS
+
+
+def candidate_pins(case: Case, disc: int) -> Ints:
+    """The Z₂/2 + 1 pins on the side that the torque loads (Li, Eq. 1)."""
+    throw = disc_pose(case, np.radians(case.load.crank_angle), disc).throw
+    ahead = wrap((even_angles(case.ring.pins) - throw) * (-1 if case.load.torque < 0 else 1) - np.pi / 2)
+    return np.sort(np.argsort(np.abs(ahead - 1e-9))[: case.ring.pins // 2 + 1])
+
+
+def sprung_disc(case: Case, disc: int, springs: dict[str, float]) -> SprungDisc:
+    pins, bushes, bore = sites = disc_sites(case, np.radians(case.load.crank_angle), disc)
+    candidates = candidate_pins(case, disc)
+    chosen = np.concatenate([candidates, len(pins.gap) + np.arange(len(bushes.gap) + len(bore.gap))])
+    constants = np.repeat(list(springs.values()), [len(candidates), len(bushes.gap), len(bore.gap)])
+    mesh = None
+    if not case.material_of("disc").rigid:
+        contacts = [pins.parameter[candidates], *bushes.parameter[:, None], bore.parameter]
+        mesh = mesh_with_contacts(disc_outline(case, disc), contacts, mesh_size(case), case.load.torque < 0)
+    return SprungDisc(sites, chosen, constants, mesh)
+
+
+def contact_moduli(mesh: ContactMesh, springs: Floats) -> Floats:
+    """E × thickness of each contact element, so that on a firm base it is as stiff as its spring."""
+    unit = assemble(mesh.nodes, mesh.elements.reshape(-1, 3), 1.0, 0.0, mesh.frames)
+    across, along = 2 * mesh.boundary_nodes, 2 * mesh.boundary_nodes + 1
+    diagonal, coupling = unit.diagonal(), unit.diagonal(1)[across]
+    # The boundary node is free to slide, so its sideways freedom is condensed out.
+    return np.asarray(springs / (diagonal[along] - coupling**2 / diagonal[across]))
+
+
+def stiffness_matrix(mesh: ContactMesh, springs: Floats, sheet: Sheet) -> Matrix:
+    """Disc and contact elements, with each boundary node in its own frame (Li, Eq. 11)."""
+    body, contacts = len(mesh.disc.triangles), np.repeat(contact_moduli(mesh, springs), 2)
+    membrane = np.concatenate([np.full(body, sheet.modulus * sheet.thickness), contacts])
+    poisson = np.concatenate([np.full(body, sheet.poisson), np.zeros(len(contacts))])
+    triangles = np.concatenate([mesh.disc.triangles, mesh.elements.reshape(-1, 3)])
+    return assemble(mesh.nodes, triangles, membrane, poisson, mesh.frames)
+
+
+def _factored(mesh: ContactMesh, springs: Floats, sheet: Sheet) -> FloatingBody:
+    return FloatingBody(stiffness_matrix(mesh, springs, sheet), mesh.nodes, mesh.disc.triangles, mesh.frames)
+
+
+def _compliance(disc: SprungDisc, body: FloatingBody | None) -> Floats:
+    """Displacement of each boundary node along its line of action, per unit force on each."""
+    if disc.mesh is None or body is None:
+        return np.diag(1 / disc.springs)
+    rows = 2 * disc.mesh.boundary_nodes + 1
+    shape = (2 * len(disc.mesh.nodes), len(rows))
+    return body.compliance(Matrix((np.ones(len(rows)), rows, np.arange(len(rows) + 1)), shape=shape))
+
+
+def _gap_jacobian(case: Case, disc: SprungDisc, index: int) -> Floats:
+    """How each gap opens as each disc shifts and turns, and as the output turns (Li, Eq. 4–5)."""
+    point, push = disc.gather("point"), disc.gather("direction")
+    centre = disc_pose(case, np.radians(case.load.crank_angle), index).centre
+    jacobian = np.zeros((len(point), 3 * case.disc.count + 1))
+    jacobian[:, 3 * index : 3 * index + 3] = np.column_stack([push, moment(point - centre, push)])
+    bushes = slice(case.ring.pins, case.ring.pins + case.output.holes)
+    jacobian[bushes, -1] = -moment(point[bushes], push[bushes])
+    return jacobian
+
+
+def _displacement(mesh: ContactMesh, body: FloatingBody, force: Floats) -> Floats:
+    loads = np.zeros(2 * len(mesh.nodes))
+    loads[2 * mesh.boundary_nodes + 1] = force
+    return to_global(body.displacements(loads).reshape(-1, 2), mesh.frames)[: len(mesh.disc.nodes)]

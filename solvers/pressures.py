@@ -1,0 +1,65 @@
+"""From contact forces to a disc's result: Li's Step 7, shared by every method."""
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from trochos.reducer.case import Case
+from trochos.reducer.plane import TURN, Floats
+from trochos.solvers import hertz
+from trochos.solvers.results import GROUPS, Contacts, DiscResult
+
+if TYPE_CHECKING:
+    from trochos.fem.stress import StressField
+
+
+class Loads(NamedTuple):
+    """What a method finds for one group of contacts."""
+
+    force: Floats
+    gap: Floats
+    curvature: Floats
+    point: Floats
+    direction: Floats
+
+
+def disc_result(
+    case: Case, loads: Sequence[Loads], find_field: "Callable[[], StressField] | None" = None
+) -> DiscResult:
+    """`loads` holds the pins', the bushes' and the bearing's."""
+    pins, bushes, bore = loads
+    nothing, no_vectors = bore.force[..., :0], bore.point[..., :0, :]
+    absent = Contacts(nothing, nothing, nothing, nothing, nothing, no_vectors, no_vectors)
+    bearing = (_line_contacts(case, "rollers", bore), absent) if case.bearing.rollers else (absent, _cells(case, bore))
+    return DiscResult(_line_contacts(case, "pins", pins), _line_contacts(case, "bushes", bushes), *bearing, find_field)
+
+
+def _line_contacts(case: Case, group: str, loads: Loads) -> Contacts:
+    part, line_load = case.material_of(GROUPS[group]), loads.force / case.disc.width
+    compliance = hertz.pair_compliance(case.material_of("disc"), part)
+    pressure = on_disc = hertz.peak_pressure(line_load, loads.curvature, compliance)
+    if group == "rollers" and case.bearing.roller_radius and not part.rigid:
+        curvature = 1 / case.bearing.roller_radius + 1 / case.crank_pin_radius
+        pressure = np.maximum(on_disc, hertz.peak_pressure(line_load, curvature, hertz.pair_compliance(part, part)))
+    strip = hertz.half_width(line_load, loads.curvature, compliance)
+    return Contacts(loads.force, pressure, on_disc, strip, _gap_left(loads), loads.point, loads.direction)
+
+
+def _cells(case: Case, loads: Loads) -> Contacts:
+    """A journal conforms to its bore, so its pressure is resolved by cells rather than by Hertz."""
+    cell, width = TURN * case.disc.bore_radius / loads.force.shape[-1], case.disc.width
+    pressure = loads.force / (cell * width)
+    if case.bearing.kind == "journal" and case.bearing.clearance:
+        # With clearance and a light load the strip can be narrower than a cell; Hertz then holds.
+        compliance = hertz.pair_compliance(case.material_of("disc"), case.material_of("bearing"))
+        total = loads.force.sum(axis=-1, keepdims=True) / width
+        narrow = hertz.half_width(total, loads.curvature, compliance) < 2 * cell
+        heaviest = loads.force == loads.force.max(axis=-1, keepdims=True)
+        pressure = np.where(narrow & heaviest, hertz.peak_pressure(total, loads.curvature, compliance), pressure)
+    no_strip = np.zeros_like(pressure)
+    return Contacts(loads.force, pressure, pressure, no_strip, _gap_left(loads), loads.point, loads.direction)
+
+
+def _gap_left(loads: Loads) -> Floats:
+    return np.where(loads.force > 0, 0.0, loads.gap)
