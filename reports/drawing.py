@@ -1,0 +1,136 @@
+"""The drive and its disc, drawn to scale."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle, Polygon
+from matplotlib.ticker import MaxNLocator
+from matplotlib.tri import Triangulation
+
+from trochos.fem.stress import StressField
+from trochos.reducer.case import Case
+from trochos.reducer.kinematics import (
+    bush_centres,
+    disc_outline,
+    disc_pose,
+    pin_centres,
+    pitch_point,
+    roller_angles,
+)
+from trochos.reducer.plane import Floats, direction, unit
+from trochos.reports.figures import COLOURS, label_drawing, new_figure
+from trochos.solvers.results import DiscResult, Result
+
+STRESSES = {"von_mises": "Von Mises stress", "max_principal": "Greatest principal stress σ1"}
+
+
+def reach_of(case: Case) -> float:
+    return 1.12 * (case.ring.circle_radius + case.ring.pin_radius)
+
+
+def draw_drive(axes: Axes, case: Case, crank: float, disc: int = 0) -> None:
+    """One disc with everything that touches it. `crank` is in radians."""
+    pose, outline = disc_pose(case, crank, disc), disc_outline(case, disc)
+    profile = pose.to_ring(outline.profile.point(outline.profile.samples(40)))
+    axes.add_patch(Polygon(profile, facecolor="#dde3ea", edgecolor="#39424e", linewidth=0.8))
+    for hole in (*outline.holes, outline.bore):
+        _circles(axes, pose.to_ring(np.array([hole.centre])), hole.radius, "white")
+    _circles(axes, pin_centres(case), case.ring.pin_radius, "#b9d6ee")
+    _circles(axes, bush_centres(case, crank), case.bush_radius, "#f7d7b5")
+    _circles(axes, pose.centre[None], case.crank_pin_radius, "#c3c8cf")
+    if radius := case.bearing.roller_radius:
+        centres = pose.centre + (case.crank_pin_radius + radius) * direction(roller_angles(case, crank))
+        _circles(axes, centres, radius, "#bfe3cd")
+    axes.plot(0, 0, "+", color="black", markersize=8)
+    label_drawing(axes, reach_of(case))
+
+
+def draw_forces(axes: Axes, case: Case, disc: DiscResult, greatest: float) -> None:
+    """Arrows from the contacts into the disc, all to one scale."""
+    scale = 0.4 * case.ring.circle_radius / (greatest or 1.0)
+    for name, group in disc.groups():
+        if (loaded := group.force > 0).any():
+            arrows = (scale * group.force[:, None] * group.direction)[loaded]
+            axes.quiver(
+                *group.point[loaded].T, *arrows.T, color=COLOURS[name], angles="xy", scale_units="xy", scale=1,
+                width=0.004, zorder=4, label=f"{name}, up to {group.force.max():.4g} N",
+            )  # fmt: skip
+
+
+def assembly(result: Result, disc: int) -> Figure:
+    case, loads, crank = result.case, result.discs[disc], np.radians(result.crank_angle)
+    figure, (axes,) = new_figure(_title("Assembly and forces", result, disc), case.name, (7.5, 8.2))
+    draw_drive(axes, case, crank, disc)
+    pitch = pitch_point(case, crank, disc)
+    for point in loads.pins.point[loads.pins.force > 0]:
+        axes.plot(*np.transpose([point, pitch]), color=COLOURS["pins"], linewidth=0.4, alpha=0.35)
+    axes.plot(*pitch, "o", color="black", markersize=4, label="pitch point")
+    draw_forces(axes, case, loads, max(group.force.max() for _, group in loads.groups()))
+    _number_parts(axes, case, loads)
+    figure.legend(loc="outside lower center", ncols=2, frameon=False, fontsize=9)
+    return figure
+
+
+def mesh(result: Result, disc: int) -> Figure:
+    loads, field = result.discs[disc], _field_of(result, disc)
+    title = f"Mesh: {len(field.triangles):,} triangles, {len(field.nodes):,} nodes"
+    figure, (axes,) = new_figure(_title(title, result, disc), result.case.name, (7.5, 7.8))
+    axes.triplot(*field.nodes.T, field.triangles[:, :3], color="#5b6470", linewidth=0.25)
+    if loads.contact_elements is not None:
+        axes.add_collection(PolyCollection(list(loads.contact_elements), color="#d11f1f", linewidth=0.8))
+    _number_parts(axes, result.case, loads)
+    label_drawing(axes, reach_of(result.case))
+    return figure
+
+
+def contour(result: Result, disc: int, stress: str) -> Figure:
+    field = _field_of(result, disc)
+    values = getattr(field, stress)
+    figure, (axes,) = new_figure(_title(STRESSES[stress], result, disc), result.case.name, (8.2, 7.4))
+    # The few nodes under a load would otherwise use up the whole scale.
+    low, high = np.percentile(values, [0.5, 99.5])
+    levels = np.asarray(MaxNLocator(14).tick_values(min(low, 0.0), high if high > min(low, 0.0) else 1.0))
+    filled = axes.tricontourf(_linear_pieces(field), values, levels=levels, cmap="viridis", extend="both")
+    figure.colorbar(filled, label=f"MPa (the mesh's peak is {values.max():.3g})", shrink=0.8)
+    _number_parts(axes, result.case, result.discs[disc])
+    label_drawing(axes, reach_of(result.case))
+    return figure
+
+
+def _field_of(result: Result, disc: int) -> StressField:
+    field = result.discs[disc].field
+    if field is None:
+        raise ValueError("a rigid disc has no mesh")
+    return field
+
+
+def _linear_pieces(field: StressField) -> Triangulation:
+    pieces = [0, 1, 2] if field.triangles.shape[1] == 3 else [0, 3, 5, 3, 1, 4, 5, 4, 2, 3, 4, 5]
+    return Triangulation(field.nodes[:, 0], field.nodes[:, 1], field.triangles[:, pieces].reshape(-1, 3))
+
+
+def _title(text: str, result: Result, disc: int) -> str:
+    which = f", disc {disc + 1}" if len(result.discs) > 1 else ""
+    return f"{text}{which}, crank at {result.crank_angle:g}°"
+
+
+def _circles(axes: Axes, centres: Floats, radius: float, colour: str) -> None:
+    for x, y in centres:
+        axes.add_patch(Circle((x, y), radius, facecolor=colour, edgecolor="#39424e", linewidth=0.6))
+
+
+def _number_parts(axes: Axes, case: Case, disc: DiscResult) -> None:
+    radius, inset = (
+        case.ring.circle_radius,
+        max(case.bearing.roller_radius or 0, 0.03 * case.ring.circle_radius),
+    )
+    places = {
+        "pins": unit(pin_centres(case)) * (1.05 * radius + case.ring.pin_radius),
+        "bushes": disc.bushes.point - case.bush_radius * disc.bushes.direction,
+        "rollers": disc.rollers.point - inset * disc.rollers.direction,
+    }
+    for name, points in places.items():
+        for index in range(0, len(points), len(points) // 45 + 1):
+            x, y = points[index]
+            axes.text(x, y, str(index + 1), color=COLOURS[name], fontsize=7.5, ha="center", va="center")

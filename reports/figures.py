@@ -1,0 +1,44 @@
+"""What all plots share. Figures are made without pyplot, so no global setting or window is touched."""
+
+import io
+import textwrap
+import warnings
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from trochos.reports.files import printable
+
+COLOURS = {"pins": "#1f6fb2", "bushes": "#d9730d", "rollers": "#2b8a57", "journal": "#2b8a57"}
+DISC_COLOURS = ("#1f6fb2", "#c2410c", "#6d4aa7")
+PART_NAMES = {"pins": "Pin", "bushes": "Bush", "rollers": "Roller", "journal": "Bore cell"}
+
+
+def new_figure(
+    title: str, name: str = "", size: tuple[float, float] = (7.5, 4.2), rows: int = 1, columns: int = 1
+) -> tuple[Figure, list[Axes]]:
+    """`name` is the user's own text, so it is never read as TeX."""
+    figure = Figure(figsize=size, layout="constrained")
+    subtitle = textwrap.shorten(printable(name), 80, placeholder=" ...")
+    figure.suptitle(f"{title}\n{subtitle}" if subtitle else title, fontsize=11, parse_math=False)
+    return figure, list(figure.subplots(rows, columns, squeeze=False).ravel())
+
+
+def label_chart(axes: Axes, x_label: str, y_label: str) -> None:
+    axes.set_xlabel(x_label, parse_math=False)
+    axes.set_ylabel(y_label, parse_math=False)
+    axes.grid(alpha=0.3)
+    axes.set_axisbelow(True)
+    axes.spines[["top", "right"]].set_visible(False)
+
+
+def label_drawing(axes: Axes, reach: float) -> None:
+    axes.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal", xlabel="x (mm)", ylabel="y (mm)")
+
+
+def image_bytes(figure: Figure, kind: str = "png", dpi: int = 130) -> bytes:
+    buffer = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # A name may be in any script.
+        figure.savefig(buffer, format=kind, dpi=dpi)
+    return buffer.getvalue()

@@ -1,0 +1,62 @@
+"""The plots that a result has, by name."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from trochos.reports import drawing
+from trochos.reports.figures import COLOURS, DISC_COLOURS, PART_NAMES, label_chart, new_figure
+from trochos.solvers.results import Result
+
+Plots = dict[str, Callable[[], Figure]]
+
+
+def plot(result: Result, name: str) -> Figure:
+    """One plot as a matplotlib figure. The names are those of the PNG files that `save` writes."""
+    available = run_plots(result)
+    if name not in available:
+        raise ValueError(f"this result has no plot {name!r}; it has: {', '.join(available)}")
+    return available[name]()
+
+
+def run_plots(result: Result) -> Plots:
+    plots: Plots = {}
+    for index, disc in enumerate(result.discs):
+        suffix = f"_disc{index + 1}" if index else ""
+        plots[f"assembly{suffix}"] = partial(drawing.assembly, result, index)
+        if disc.find_field:
+            plots[f"mesh{suffix}"] = partial(drawing.mesh, result, index)
+            for stress in drawing.STRESSES:
+                plots[f"{stress}{suffix}"] = partial(drawing.contour, result, index, stress)
+    for group, _ in result.discs[0].groups():
+        for quantity in ("force", "pressure"):
+            plots[f"{group}_{quantity}"] = partial(distribution, result, group, quantity)
+    return plots
+
+
+def distribution(result: Result, group: str, quantity: str) -> Figure:
+    part, count = PART_NAMES[group], len(result.discs)
+    title = f"{part} {quantity}, crank at {result.crank_angle:g}°"
+    figure, (axes,) = new_figure(title, result.case.name)
+    for index, disc in enumerate(result.discs):
+        contacts = getattr(disc, group)
+        values = getattr(contacts, quantity)
+        places = np.arange(1, len(values) + 1) + 0.8 * ((index + 0.5) / count - 0.5)
+        label = f"disc {index + 1}" if count > 1 else None
+        if count == 1 and quantity == "pressure" and (contacts.disc_pressure < values).any():
+            axes.plot(places, contacts.disc_pressure, "_", color="black", markersize=14, label="on the bore")
+            label = "on the crank pin"
+        colour = DISC_COLOURS[index] if count > 1 else COLOURS[group]
+        bars = axes.bar(places, values, 0.8 / count, color=colour, label=label)
+        peak = values.argmax() if values.any() else -1
+        axes.bar_label(bars, [f"{value:.4g}" if k == peak else "" for k, value in enumerate(values)], fontsize=9)
+    axes.xaxis.set_major_locator(MaxNLocator(20, integer=True, steps=[1, 2, 5, 10]))
+    axes.set_xlim(0.4, len(values) + 0.6)
+    axes.margins(y=0.08)
+    label_chart(axes, f"{part} number", "Force (N)" if quantity == "force" else "Contact pressure (MPa)")
+    if label:
+        axes.legend(frameon=False)
+    return figure

@@ -1,0 +1,51 @@
+"""Loaded contact analysis of cycloidal gear reducers."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from trochos.reducer.case import Case
+    from trochos.reducer.casefile import load_case
+    from trochos.reducer.errors import CaseError, NoSolutionError
+    from trochos.reports.output import save
+    from trochos.reports.plots import plot
+    from trochos.reports.summary import summary
+    from trochos.solvers.analysis import analyse
+    from trochos.solvers.results import Result
+
+__version__ = "0.1.0"
+__all__ = [
+    "Case",
+    "CaseError",
+    "NoSolutionError",
+    "Result",
+    "analyse",
+    "load_case",
+    "plot",
+    "save",
+    "summary",
+]
+
+# Each name is imported on first use, so that the command line starts at once.
+_HOMES = {
+    "Case": "reducer.case",
+    "CaseError": "reducer.errors",
+    "NoSolutionError": "reducer.errors",
+    "Result": "solvers.results",
+    "analyse": "solvers.analysis",
+    "load_case": "reducer.casefile",
+    "plot": "reports.plots",
+    "save": "reports.output",
+    "summary": "reports.summary",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'trochos' has no attribute {name!r}")
+        return getattr(import_module(f"trochos.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

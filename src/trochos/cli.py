@@ -1,0 +1,75 @@
+"""The command line's grammar and exit status. It imports nothing heavy, so that help comes at once."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from trochos import __version__
+from trochos.reducer.errors import CaseError, NoSolutionError
+
+BAD_INPUT, NO_SOLUTION, INTERRUPTED = 2, 1, 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # A console may not know a name's letters.
+    options = build_parser().parse_args(arguments)
+    from trochos import commands
+
+    try:
+        getattr(commands, options.command)(options)
+        sys.stdout.flush()
+    except CaseError as error:
+        return _fail(error, "error", BAD_INPUT)
+    except NoSolutionError as error:
+        return _fail(error, "no solution", NO_SOLUTION)
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:  # The reader, such as `head`, has seen enough.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="trochos",
+        description="Loaded contact analysis of cycloidal gear reducers.",
+        epilog="Start with: trochos run example:li-table1",
+    )
+    parser.add_argument("--version", action="version", version=f"trochos {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, purpose: str, *, reads_case: bool = True, computes: bool = True) -> argparse.ArgumentParser:
+        added = commands.add_parser(name, help=purpose, description=purpose)
+        if reads_case:
+            added.add_argument("case", metavar="CASE", help="a TOML case file, or example:NAME")
+        added.add_argument(
+            "--set",
+            action="append",
+            default=[],
+            metavar="TABLE.KEY=VALUE",
+            help="change a key; may be repeated",
+        )
+        if computes:
+            added.add_argument("--out", metavar="DIR", help=f"folder for the results (default: CASE-{name})")
+            added.add_argument("--json", action="store_true", help="print only JSON; write no file without --out")
+        return added
+
+    command("run", "loads, pressures and stresses at one crank angle")
+
+    example = command("example", "list the example cases, or copy one", reads_case=False, computes=False)
+    example.add_argument("name", nargs="?", metavar="NAME", help="the example to print")
+    example.add_argument("file", nargs="?", metavar="FILE", help="write it to this new file instead")
+    return parser
+
+
+def _fail(error: Exception, label: str, status: int) -> int:
+    for line in str(error).splitlines():
+        print(
+            f"{label}: " + "".join(letter if letter.isprintable() else " " for letter in line),
+            file=sys.stderr,
+        )
+    return status

@@ -1,0 +1,68 @@
+"""What each command does. Solvers and plots are imported only once the input has passed."""
+
+import sys
+from argparse import Namespace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import trochos
+from trochos.reducer.case import Case
+from trochos.reducer.casefile import (
+    EXAMPLE_PREFIX,
+    case_text,
+    example_text,
+    examples,
+    load_case,
+    parse_settings,
+)
+from trochos.reducer.errors import CaseError
+from trochos.reports.files import json_text, write_text
+from trochos.reports.tables import Section, as_text
+
+if TYPE_CHECKING:
+    from trochos.solvers.results import Result
+
+
+def run(options: Namespace) -> None:
+    case = _case(options)
+    _deliver(trochos.analyse(case), options)
+
+
+def example(options: Namespace) -> None:
+    if options.name is None:
+        rows = [[name, load_case(EXAMPLE_PREFIX + name, check=False).name] for name in examples()]
+        usage = "Run one with `trochos run example:NAME`, or copy it with `trochos example NAME FILE`."
+        print(as_text([Section("Examples", rows=rows, notes=[usage])]))
+        return
+    name = options.name.removeprefix(EXAMPLE_PREFIX)
+    text = (
+        case_text(load_case(EXAMPLE_PREFIX + name, parse_settings(options.set))) if options.set else example_text(name)
+    )
+    if options.file is None:
+        print(text, end="")
+    else:
+        _write_new(options.file, text)
+
+
+def _case(options: Namespace) -> Case:
+    return load_case(options.case, parse_settings(options.set))
+
+
+def _write_new(path: str, text: str) -> None:
+    if Path(path).exists():
+        raise CaseError(f"{path}: exists already and will not be overwritten; choose another name")
+    print(f"Wrote {write_text(path, text)}")
+
+
+def _deliver(result: "Result", options: Namespace) -> None:
+    """Files first: a reader who stops reading must not cost the user the results."""
+    folder = options.out
+    if folder is None and not options.json:
+        folder = f"{Path(options.case.removeprefix(EXAMPLE_PREFIX)).stem}-{options.command}"
+    written = trochos.save(result, folder, keep=[options.case]) if folder is not None else []
+    if options.json:
+        for warning in result.warnings:
+            print(f"warning: {warning}", file=sys.stderr)
+        sys.stdout.write(json_text(result.to_dict()))
+    else:
+        print(f"{trochos.summary(result)}\n\nWrote {len(written)} files to {folder}")
