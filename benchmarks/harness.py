@@ -1,0 +1,31 @@
+"""Timing, memory and printing for the benchmarks."""
+
+import subprocess
+import sys
+import time
+
+from trochos.reports.tables import Section, as_text
+
+
+def best_times(*jobs, repeats=7):
+    """The least time of each job, warm. The jobs take turns, so that a busy moment harms them alike."""
+    times = [[] for _ in jobs]
+    for _ in range(repeats + 1):
+        for job, taken in zip(jobs, times, strict=True):
+            start = time.perf_counter()
+            job()
+            taken.append(time.perf_counter() - start)
+    return [min(taken[1:]) for taken in times]
+
+
+def peak_megabytes(code):
+    """Peak resident memory of a new interpreter that runs `code`. Needs Linux; None elsewhere."""
+    if sys.platform != "linux":
+        return None
+    report = "print(next(line.split()[1] for line in open('/proc/self/status') if line.startswith('VmHWM')))"
+    done = subprocess.run([sys.executable, "-c", f"{code}\n{report}"], capture_output=True, text=True, check=True)
+    return int(done.stdout.split()[-1]) * 1024 / 1e6
+
+
+def show(title, header, rows, *notes):
+    print(as_text([Section(title, header, rows, notes)]), end="\n\n", flush=True)

@@ -1,0 +1,18 @@
+"""Run the benchmarks: all of them, or those named. Leave the machine otherwise idle."""
+
+import argparse
+import importlib
+import os
+import platform
+
+BENCHMARKS = ("li_paper", "li_speed")
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(BENCHMARKS))
+    names = parser.parse_args().names or BENCHMARKS
+    if unknown := set(names) - set(BENCHMARKS):
+        parser.error(f"no benchmark {', '.join(sorted(unknown))}; choose from {', '.join(BENCHMARKS)}")
+    print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores\n")
+    for name in names:
+        importlib.import_module(name).main()
