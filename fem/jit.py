@@ -8,7 +8,14 @@ from numba import njit
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered, but NaN and infinity keep their meaning.
-_OPTIONS = {"cache": True, "nogil": True, "error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz"}}
+_OPTIONS = {
+    "cache": True,
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": {"contract", "reassoc", "nsz"},
+    "no_cfunc_wrapper": True,
+}
+_INTERNAL = {"_nrt": False, "no_cpython_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -16,6 +23,11 @@ def kernel(function: Function) -> Function:
     return cast(Function, njit(**_OPTIONS)(function))
 
 
+def leaf(function: Function) -> Function:
+    """For use by other kernels only. It allocates no array, and so need not count references."""
+    return cast(Function, njit(**_OPTIONS, **_INTERNAL)(function))
+
+
 def inlined(function: Function) -> Function:
-    """A kernel that allocates no array. It joins its caller's loop, and counts no references to its arguments."""
-    return cast(Function, njit(**_OPTIONS, forceinline=True, _nrt=False)(function))
+    """A small leaf that becomes part of its caller's loop."""
+    return cast(Function, njit(**_OPTIONS, **_INTERNAL, forceinline=True)(function))

@@ -9,8 +9,6 @@ from trochos.reducer.kinematics import Outline
 from trochos.reducer.plane import TURN, Floats, even_angles, length
 from trochos.reducer.profile import Curve, Hole, Profile
 
-_GROWTH = 0.2  # Of the edge length, from one edge to the next.
-
 
 @dataclass(frozen=True)
 class SizeRule:
@@ -21,6 +19,10 @@ class SizeRule:
     """Edge over the distance to the next boundary."""
     turn: float
     """Angle (rad) through which the boundary turns along an edge."""
+    growth: float = 0.2
+    """Of the edge length, from one edge to the next."""
+    inflection: float = 0.0
+    """Weight of the curvature's derivative beside the curvature's square."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,20 +49,24 @@ class Grading:
         return parameters, firsts[np.argsort(order)]
 
 
-def grade(outline: Outline, rule: SizeRule) -> list[Grading]:
-    """One grading for each of the outline's curves."""
+def grade(outline: Outline, rule: SizeRule, longest: Floats | None = None) -> list[Grading]:
+    """One grading for each of the outline's curves. `longest` is a further limit for each."""
     profile, rounds = outline.profile, (*outline.holes, outline.bore)
     per_lobe = 2 * max(24, 1024 // profile.lobes)
     samples = [profile.samples(per_lobe), *[even_angles(360)] * len(rounds)]
     gradings = []
-    for curve, t in zip(outline.curves, samples, strict=True):
+    limits = np.minimum(np.full(len(samples), rule.longest), np.inf if longest is None else longest)
+    for curve, t, limit in zip(outline.curves, samples, limits, strict=True):
         points = curve.point(t)
-        wall = np.min([_clearance(other, points) for other in outline.curves if other is not curve], axis=0)
-        bend = np.maximum(np.abs(curve.curvature(t)), 1e-12)
+        wall = np.min([clearance(other, points) for other in outline.curves if other is not curve], axis=0)
+        steps, curvature = length(np.roll(points, -1, axis=0) - points), curve.curvature(t)
+        # From root to flank the curvature changes sign within a short stretch, which counts as a bend too.
+        change = np.abs(np.roll(curvature, -1) - np.roll(curvature, 1)) / (steps + np.roll(steps, 1))
+        bend = np.sqrt(curvature**2 + rule.inflection * change + 1e-24)
         # A lobe close to undercut has a shoulder of no radius; the mesh need not follow it all the way.
         by_bend = np.maximum(rule.turn / bend, _finest_for_bend(curve, rule))
-        sizes = np.minimum(np.minimum(by_bend, rule.wall_share * wall), rule.longest)
-        gradings.append(_accumulate(t, length(np.roll(points, -1, axis=0) - points), sizes))
+        sizes = np.minimum(np.minimum(by_bend, rule.wall_share * wall), limit)
+        gradings.append(_accumulate(t, steps, sizes, rule.growth))
     return gradings
 
 
@@ -83,10 +89,11 @@ def disc_area(outline: Outline) -> float:
 def _finest_for_bend(curve: Curve, rule: SizeRule) -> float:
     if isinstance(curve, Hole):
         return 0.0
-    return rule.turn * min(curve.pin_radius, TURN * curve.circle_radius / curve.lobes / 4) / 2
+    return rule.turn * min(curve.pin_radius, TURN * curve.circle_radius / curve.lobes / 4) / 8
 
 
-def _clearance(curve: Curve, points: Floats) -> Floats:
+def clearance(curve: Curve, points: Floats) -> Floats:
+    """Distance of each point from the curve."""
     if isinstance(curve, Profile):
         return _depth_below(curve, points)
     return np.abs(length(points - np.array(curve.centre)) - curve.radius)
@@ -104,10 +111,10 @@ def _depth_below(profile: Profile, points: Floats) -> Floats:
     return np.asarray(np.abs(offset - share * along).min(axis=1))
 
 
-def _accumulate(t: Floats, steps: Floats, sizes: Floats) -> Grading:
+def _accumulate(t: Floats, steps: Floats, sizes: Floats, growth: float) -> Grading:
     """Limit how fast sizes grow, round the closed curve both ways, then count the edges."""
     arc = np.concatenate([[0.0], np.cumsum(steps)])
-    slope = _GROWTH * np.concatenate([arc[:-1] + lap * arc[-1] for lap in (-1, 0, 1)])
+    slope = growth * np.concatenate([arc[:-1] + lap * arc[-1] for lap in (-1, 0, 1)])
     thrice = np.tile(sizes, 3)
     onward = np.minimum.accumulate(thrice - slope) + slope
     backward = np.minimum.accumulate((thrice + slope)[::-1])[::-1] - slope

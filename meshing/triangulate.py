@@ -21,11 +21,14 @@ class Mesh:
     """The nodes of each boundary, in order."""
 
 
-def triangulate(loops: Sequence[Floats], largest_area: float, mirror: bool = False) -> Mesh:
+def triangulate(
+    loops: Sequence[Floats], largest_area: float, mirror: bool = False, seeds: Floats | None = None
+) -> Mesh:
     """Linear triangles inside the first closed polygon and outside the others, which must be convex.
 
     The polygons' points are the only boundary nodes. The mesh depends on the shape alone, not on the
-    order of the points; with `mirror`, it is the mirror image of the mirrored shape's mesh.
+    order of the points; with `mirror`, it is the mirror image of the mirrored shape's mesh. `seeds` are
+    inner points to start from.
     """
     sizes = [len(loop) for loop in loops]
     if min(sizes) < 3 or not 0 < largest_area < np.inf:
@@ -33,7 +36,8 @@ def triangulate(loops: Sequence[Floats], largest_area: float, mirror: bool = Fal
     points = np.concatenate(loops)
     numbers = np.split(np.arange(len(points)), np.cumsum(sizes)[:-1])
     edges = np.concatenate([np.column_stack([loop, np.roll(loop, -1)]) for loop in numbers])
-    _require_simple(points, edges)
+    seeds = np.zeros((0, 2)) if seeds is None else seeds
+    _require_simple(np.concatenate([points, seeds]), edges)
 
     # Snapping and sorting keep round-off and numbering from choosing between equally good meshes.
     flip = np.array([-1.0 if mirror else 1.0, 1.0])
@@ -44,7 +48,7 @@ def triangulate(loops: Sequence[Floats], largest_area: float, mirror: bool = Fal
     facets = np.unique(np.sort(rank[edges], axis=1), axis=0)
 
     outline = triangle.MeshInfo()
-    outline.set_points(snapped[order].tolist())
+    outline.set_points(snapped[order].tolist() + (seeds * flip).tolist())
     outline.set_facets(facets.tolist())
     outline.set_holes(sorted(snapped[loop].mean(axis=0).tolist() for loop in numbers[1:]))
     built = triangle.build(outline, max_volume=largest_area, min_angle=_LEAST_ANGLE, allow_boundary_steiner=False)

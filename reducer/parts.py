@@ -163,7 +163,7 @@ class Springs(Table):
 
 
 class Analysis(Table):
-    method: Method = "li"
+    method: Method = "elastic"
     """How the loads are found."""
     plane: Plane = "stress"
     """Plane stress (a thin disc) or plane strain (a thick one)."""

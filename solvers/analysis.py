@@ -1,16 +1,133 @@
 """One entrance to all methods."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from tqdm import tqdm
 
 from trochos.reducer.case import Case
+from trochos.reducer.errors import CaseError
 from trochos.reducer.feasibility import require_feasible
-from trochos.solvers import li
+from trochos.reducer.flaws import Flaws
+from trochos.reducer.plane import ARCSEC, Floats
+from trochos.solvers import elastic, li
+from trochos.solvers.contact.run import on_all_cores
 from trochos.solvers.limits import range_warnings
-from trochos.solvers.results import Result
+from trochos.solvers.play import find_play, interference, interference_warnings, rigid_drive
+from trochos.solvers.results import GROUPS, Contacts, DiscResult, Result
+from trochos.solvers.springs import spring_constants
+from trochos.solvers.stiffness import StiffnessCurve, rated_torque, stiffness_curve
+from trochos.solvers.sweep_result import SweepResult
+
+# Steps times contacts: about 2 GB of results.
+_MOST_CONTACT_STEPS = 10_000_000
+
+Swept = tuple[Floats, tuple[DiscResult, ...], dict[str, Any]]
 
 
 def analyse(case: Case) -> Result:
     """The loads, pressures and stresses at `load.crank_angle`, by the method that the case names."""
     require_feasible(case)
-    result = li.solve(case)
-    return replace(result, warnings=(*result.warnings, *range_warnings(case, result.discs)))
+    result = li.solve(case) if case.analysis.method == "li" else elastic.solve(case)
+    warnings, details = _review(case, np.array([case.load.crank_angle]), result.discs)
+    return replace(result, warnings=warnings, details=result.details | details)
+
+
+def sweep(case: Case, crank_angles: ArrayLike | None = None, *, progress: bool = False) -> SweepResult:
+    """The same at each of `crank_angles`, in degrees; by default one turn in steps of 1°.
+
+    `progress` shows a bar on a terminal, once the work has taken a second.
+    """
+    require_feasible(case)
+    angles = _checked_angles(case, np.arange(360) if crank_angles is None else crank_angles)
+    with tqdm(total=len(angles), unit="step", delay=1, leave=False, disable=None if progress else True) as bar:
+        windup, discs, details = (_sweep_li if case.analysis.method == "li" else _sweep_elastic)(
+            case, angles, bar.update
+        )
+    warnings, more = _review(case, angles, discs)
+    return SweepResult(
+        case,
+        angles,
+        windup,
+        discs,
+        warnings,
+        details | more,
+        partial(_backlash, case, angles),
+        partial(_stiffness, case),
+    )
+
+
+def most_steps(case: Case) -> int:
+    contacts = case.disc.count * (case.ring.pins + case.output.holes + (case.bearing.rollers or 48))
+    return min(_MOST_CONTACT_STEPS // contacts, 100_000)
+
+
+def _checked_angles(case: Case, crank_angles: ArrayLike) -> Floats:
+    try:
+        angles = np.array(crank_angles, dtype=np.float64, ndmin=1)
+    except (TypeError, ValueError):
+        raise CaseError("crank_angles: not a list of numbers") from None
+    if angles.ndim > 1 or not 1 <= len(angles) <= most_steps(case):
+        raise CaseError(f"crank_angles: has shape {angles.shape}; allowed: a list of 1 to {most_steps(case)} angles")
+    if not (np.abs(angles) <= 1e6).all():
+        raise CaseError("crank_angles: holds a value that is not finite or too large; allowed: -1e+06 to 1e+06 deg")
+    return angles
+
+
+def _review(case: Case, angles: Floats, discs: tuple[DiscResult, ...]) -> tuple[tuple[str, ...], dict[str, Any]]:
+    found = interference(case, angles)
+    return (*interference_warnings(found), *range_warnings(case, discs)), {"interference": found}
+
+
+def _sweep_elastic(case: Case, angles: Floats, advance: Callable[[int], object]) -> Swept:
+    model = elastic.ElasticModel(case)
+    solution = model.solve(np.radians(angles), case.load.torque, advance)
+    return solution.motion[:, -1] / ARCSEC, model.disc_results(solution), model.details
+
+
+def _sweep_li(case: Case, angles: Floats, advance: Callable[[int], object]) -> Swept:
+    def solve(angle: float) -> Result:
+        result = li.solve(case.replace({"load.crank_angle": angle}))
+        advance(1)
+        # Each step has a mesh of its own, which need not be kept.
+        return replace(
+            result, discs=tuple(DiscResult(*(getattr(disc, name) for name in GROUPS)) for disc in result.discs)
+        )
+
+    results = on_all_cores(solve, angles.tolist())
+    discs = tuple(_stacked([result.discs[disc] for result in results]) for disc in range(case.disc.count))
+    details = {key: results[0].details[key] for key in ("springs", "mesh_size", "triangles")}
+    return np.array([result.windup for result in results]), discs, details
+
+
+def _stacked(steps: Sequence[DiscResult]) -> DiscResult:
+    def stack(groups: list[Contacts]) -> Contacts:
+        return Contacts(**{name: np.stack([getattr(group, name) for group in groups]) for name in vars(groups[0])})
+
+    return DiscResult(**{name: stack([getattr(step, name) for step in steps]) for name in GROUPS})  # type: ignore[arg-type]
+
+
+def _backlash(case: Case, angles: Floats) -> Floats:
+    return find_play(rigid_drive(case), np.radians(angles), Flaws.of(case)).backlash
+
+
+def _stiffness(case: Case) -> StiffnessCurve | None:
+    if not rated_torque(case):
+        return None
+    angle = np.array([case.load.crank_angle])
+    if case.analysis.method == "li":  # Its springs are constants: those of the rated torque.
+        sprung = case.replace({"analysis.springs": spring_constants(case.replace({"load.torque": rated_torque(case)}))})
+
+        def windups(torques: Floats) -> Floats:
+            return np.array([li.solve(sprung.replace({"load.torque": torque})).windup for torque in torques])
+    else:
+        model = elastic.ElasticModel(case)
+
+        def windups(torques: Floats) -> Floats:
+            return model.solve(np.radians(angle).repeat(len(torques)), torques).motion[:, -1] / ARCSEC
+
+    return stiffness_curve(case, windups, float(_backlash(case, angle)[0]))

@@ -11,7 +11,7 @@ strictly convex problem, so it has one solution, and the search for it cannot cy
 import numpy as np
 from numpy.typing import NDArray
 
-from trochos.fem.jit import kernel
+from trochos.fem.jit import kernel, leaf
 from trochos.reducer.errors import NoSolutionError
 from trochos.reducer.plane import Floats, Ints
 
@@ -132,13 +132,13 @@ def _solve_closed(
             reduced[k, other] = stiffness[k, other] + total if k < freedoms else load[other] - total
     if not cholesky(reduced):
         return False
-    _substitute_back(reduced, reduced[freedoms])
+    substitute_back(reduced, reduced[freedoms])
     forces = rows[size + freedoms]
     for k in range(freedoms):
         motion[k] = reduced[freedoms, k]
         for a in range(size):
             forces[a] += rows[size + k, a] * motion[k]
-    _substitute_back(rows, forces)
+    substitute_back(rows, forces)
     force[:] = 0.0
     for a in range(size):
         force[chosen[a]] = -forces[a]
@@ -154,7 +154,7 @@ def _solve_closed(
     return True
 
 
-@kernel
+@leaf
 def cholesky(rows: Floats) -> bool:
     """Factor the leading square's lower triangle in place; further rows get the forward substitution."""
     for column in range(rows.shape[1]):
@@ -173,8 +173,8 @@ def cholesky(rows: Floats) -> bool:
     return True
 
 
-@kernel
-def _substitute_back(factor: Floats, vector: Floats) -> None:
+@leaf
+def substitute_back(factor: Floats, vector: Floats) -> None:
     for a in range(len(vector) - 1, -1, -1):
         value = vector[a] / factor[a, a]
         vector[a] = value

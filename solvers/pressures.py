@@ -1,7 +1,7 @@
 """From contact forces to a disc's result: Li's Step 7, shared by every method."""
 
-from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,9 +9,6 @@ from trochos.reducer.case import Case
 from trochos.reducer.plane import TURN, Floats
 from trochos.solvers import hertz
 from trochos.solvers.results import GROUPS, Contacts, DiscResult
-
-if TYPE_CHECKING:
-    from trochos.fem.stress import StressField
 
 
 class Loads(NamedTuple):
@@ -24,15 +21,13 @@ class Loads(NamedTuple):
     direction: Floats
 
 
-def disc_result(
-    case: Case, loads: Sequence[Loads], find_field: "Callable[[], StressField] | None" = None
-) -> DiscResult:
+def disc_result(case: Case, loads: Sequence[Loads]) -> DiscResult:
     """`loads` holds the pins', the bushes' and the bearing's."""
     pins, bushes, bore = loads
     nothing, no_vectors = bore.force[..., :0], bore.point[..., :0, :]
     absent = Contacts(nothing, nothing, nothing, nothing, nothing, no_vectors, no_vectors)
     bearing = (_line_contacts(case, "rollers", bore), absent) if case.bearing.rollers else (absent, _cells(case, bore))
-    return DiscResult(_line_contacts(case, "pins", pins), _line_contacts(case, "bushes", bushes), *bearing, find_field)
+    return DiscResult(_line_contacts(case, "pins", pins), _line_contacts(case, "bushes", bushes), *bearing)
 
 
 def _line_contacts(case: Case, group: str, loads: Loads) -> Contacts:

@@ -9,9 +9,11 @@ import numpy as np
 
 from trochos.reducer.case import Case, Part
 from trochos.reducer.plane import Floats, length
+from trochos.solvers.hertz import SHEAR_DEPTH, SHEAR_SHARE
 
 if TYPE_CHECKING:
     from trochos.fem.stress import StressField
+    from trochos.solvers.surface_stress import DiscStress
 
 RESULT_FORMAT = 1
 
@@ -59,13 +61,22 @@ class DiscResult:
     rollers: Contacts
     journal: Contacts
     find_field: "Callable[[], StressField] | None" = field(default=None, repr=False)
+    find_stress: "Callable[[], DiscStress] | None" = field(default=None, repr=False)
     contact_elements: Floats | None = field(default=None, repr=False)
     """Corners of the `li` method's boundary contact triangles, as (triangle, corner, x or y)."""
 
     @cached_property
     def field(self) -> "StressField | None":
-        """Stress in the disc, or None where the disc is rigid."""
+        """The mesh with its stresses. None for a rigid disc, and in a sweep."""
         return self.find_field() if self.find_field else None
+
+    @cached_property
+    def stress(self) -> "DiscStress | None":
+        """Rim and web stress, free of the contacts' own. Only the elastic method has it."""
+        return self.find_stress() if self.find_stress else None
+
+    def at(self, step: int) -> "DiscResult":
+        return DiscResult(*(getattr(self, name).at(step) for name in GROUPS))
 
     @property
     def bearing_load(self) -> Floats:
@@ -78,7 +89,8 @@ class DiscResult:
 
     def to_dict(self) -> dict[str, Any]:
         contacts = {name: getattr(self, name).to_dict() for name in GROUPS}
-        return {**contacts, "bearing_load": self.bearing_load.tolist()}
+        stress = self.stress.to_dict() if self.stress else None
+        return {**contacts, "bearing_load": self.bearing_load.tolist(), "stress": stress}
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,11 +115,6 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain data: what `--json` prints."""
-        discs = [disc.to_dict() for disc in self.discs]
-        for entry, disc in zip(discs, self.discs, strict=True):
-            if disc.field:
-                peaks = {"von_mises": disc.field.von_mises, "max_principal": disc.field.max_principal}
-                entry["mesh_peaks"] = {name: float(values.max()) for name, values in peaks.items()}
         return {
             "format": RESULT_FORMAT,
             "kind": "run",
@@ -116,9 +123,32 @@ class Result:
             "safety_factors": self.safety_factors,
             "warnings": list(self.warnings),
             "details": self.details,
-            "discs": discs,
+            "peaks": peaks(self.discs),
+            "discs": [disc.to_dict() for disc in self.discs],
             "case": self.case.to_dict(),
         }
+
+
+def peaks(discs: tuple[DiscResult, ...], crank_angle: Floats | None = None) -> dict[str, dict[str, Any]]:
+    """For each group, its greatest force, and the contact with the highest pressure."""
+    found = {}
+    for name, _ in discs[0].groups():
+        groups: list[Contacts] = [getattr(disc, name) for disc in discs]
+        disc = int(np.argmax([group.pressure.max() for group in groups]))
+        group = groups[disc]
+        at = np.unravel_index(group.pressure.argmax(), group.pressure.shape)
+        hertzian = group.half_width[at] > 0
+        found[name] = {
+            "force": max(float(group.force.max()) for group in groups),
+            "pressure": float(group.pressure[at]),
+            "disc": disc + 1,
+            "number": int(at[-1]) + 1,
+            "shear": float(SHEAR_SHARE * group.disc_pressure[at]) if hertzian else None,
+            "shear_depth": float(SHEAR_DEPTH * group.half_width[at]) if hertzian else None,
+        }
+        if crank_angle is not None:
+            found[name]["crank_angle"] = float(crank_angle[at[0]])
+    return found
 
 
 def safety_factors(case: Case, discs: tuple[DiscResult, ...]) -> dict[str, float | None]:

@@ -10,8 +10,9 @@ if TYPE_CHECKING:
     from trochos.reports.output import save
     from trochos.reports.plots import plot
     from trochos.reports.summary import summary
-    from trochos.solvers.analysis import analyse
+    from trochos.solvers.analysis import analyse, sweep
     from trochos.solvers.results import Result
+    from trochos.solvers.sweep_result import SweepResult
 
 __version__ = "0.1.0"
 __all__ = [
@@ -19,11 +20,13 @@ __all__ = [
     "CaseError",
     "NoSolutionError",
     "Result",
+    "SweepResult",
     "analyse",
     "load_case",
     "plot",
     "save",
     "summary",
+    "sweep",
 ]
 
 # Each name is imported on first use, so that the command line starts at once.
@@ -32,11 +35,13 @@ _HOMES = {
     "CaseError": "reducer.errors",
     "NoSolutionError": "reducer.errors",
     "Result": "solvers.results",
+    "SweepResult": "solvers.sweep_result",
     "analyse": "solvers.analysis",
     "load_case": "reducer.casefile",
     "plot": "reports.plots",
     "save": "reports.output",
     "summary": "reports.summary",
+    "sweep": "solvers.analysis",
 }
 
 if not TYPE_CHECKING:

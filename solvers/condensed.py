@@ -1,0 +1,92 @@
+"""A disc, meshed once in its own frame and condensed to the compliance between patches on its boundary."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from trochos.fem.assembly import Matrix, assemble
+from trochos.fem.elements import Sheet
+from trochos.fem.floating import FloatingBody
+from trochos.fem.patches import patch_loads
+from trochos.meshing.grading import SizeRule, grade, require_affordable
+from trochos.meshing.knots import Knots
+from trochos.meshing.quadratic import quadratic_mesh
+from trochos.meshing.triangulate import Mesh
+from trochos.reducer.case import Case
+from trochos.reducer.kinematics import Outline, disc_outline
+from trochos.reducer.plane import TURN, Floats
+from trochos.solvers.contact.tracks import fit_curve
+from trochos.solvers.disc_field import disc_sheet
+from trochos.solvers.sites import BORE_CELLS
+
+MOST_PATCHES = 12_000
+_EDGES_PER_RADIUS = 50
+
+
+@dataclass(frozen=True, eq=False)
+class Boundary:
+    """A disc's outline with its knots: all that contact needs of a rigid disc."""
+
+    outline: Outline
+    size: float
+    knots: tuple[Knots, ...]
+
+    @cached_property
+    def polynomials(self) -> list[Floats]:
+        return [fit_curve(curve, knots) for curve, knots in zip(self.outline.curves, self.knots, strict=True)]
+
+
+@dataclass(frozen=True, eq=False)
+class CondensedDisc:
+    boundary: Boundary
+    sheet: Sheet
+    mesh: Mesh
+    body: FloatingBody
+    patches: Matrix
+    table: NDArray[np.float32]
+
+
+def mesh_size(case: Case) -> float:
+    return case.analysis.mesh_size or case.ring.circle_radius / _EDGES_PER_RADIUS
+
+
+def disc_boundary(case: Case, disc: int) -> Boundary:
+    return _boundary(disc_outline(case, disc), mesh_size(case), _fineness(case), case.bearing.rollers or BORE_CELLS)
+
+
+def condensed_disc(case: Case, disc: int) -> CondensedDisc | None:
+    """None for a rigid disc. The last few are remembered, so a change of load or of other parts costs no mesh."""
+    sheet = disc_sheet(case)
+    return _condensed(disc_boundary(case, disc), sheet) if sheet else None
+
+
+def forget_discs() -> None:
+    _boundary.cache_clear()
+    _condensed.cache_clear()
+
+
+def _fineness(case: Case) -> float:
+    """Every limit on an edge scales with the mesh size, but never grows far beyond its default."""
+    return min(mesh_size(case) * _EDGES_PER_RADIUS / case.ring.circle_radius, 1.5)
+
+
+@lru_cache(maxsize=3)
+def _boundary(outline: Outline, size: float, fineness: float, bore_contacts: int) -> Boundary:
+    profile = outline.profile
+    # Neighbouring contacts must lie a few patches apart.
+    lobe, cell = TURN * profile.circle_radius / profile.lobes, TURN * outline.bore.radius / bore_contacts
+    longest = [lobe / 8, *[hole.radius / 5 for hole in outline.holes], min(cell / 2.5, outline.bore.radius / 5)]
+    rule = SizeRule(size, wall_share=0.3 * fineness, turn=0.3 * fineness, growth=0.35, inflection=1.3)
+    gradings = grade(outline, rule, np.multiply(longest, fineness))
+    require_affordable(size, sum(grading.edges[-1] for grading in gradings), MOST_PATCHES, "boundary edges")
+    return Boundary(outline, size, tuple(Knots.along(grading) for grading in gradings))
+
+
+@lru_cache(maxsize=3)
+def _condensed(boundary: Boundary, sheet: Sheet) -> CondensedDisc:
+    mesh = quadratic_mesh(boundary.outline, boundary.knots, boundary.size)
+    stiffness = assemble(mesh.nodes, mesh.triangles, sheet.modulus * sheet.thickness, sheet.poisson)
+    body, patches = FloatingBody(stiffness, mesh.nodes, mesh.triangles), patch_loads(mesh.nodes, mesh.loops)
+    return CondensedDisc(boundary, sheet, mesh, body, patches, body.compliance(patches).astype(np.float32))

@@ -1,0 +1,151 @@
+"""The compliance between strips, read from the patch tables at the strips' present places.
+
+A table cannot see a strip narrower than its patches. So the singular part of a strip's own compliance is
+taken out as the patches render it, and put back in closed form for the true width (see `equilibrium`).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from trochos.fem.jit import kernel, leaf
+from trochos.fem.patches import WIDEST_STENCIL
+from trochos.reducer.plane import Floats, Ints
+from trochos.solvers.contact.mechanism import Mechanism, State
+
+WIDEST_SPREAD = WIDEST_STENCIL / 2 - 3
+
+
+class Stencils(NamedTuple):
+    """Scratch for the patches that each strip covers, one strip after another in slot order."""
+
+    starts: Ints
+    patches: NDArray[np.uint32]
+    weights: Floats
+    """(3, entry): for the mean over the strip, and for its first and second derivative."""
+    response: Floats
+
+
+@kernel
+def new_stencils(count: int) -> Stencils:
+    room = count * WIDEST_STENCIL
+    return Stencils(np.zeros(count + 1, np.int64), np.empty(room, np.uint32), np.empty((3, room)), np.empty(room))
+
+
+@leaf
+def strip_weights(place: float, spread: float, wide: bool, weights: Floats, at: int) -> tuple[int, int]:
+    """Write a strip's weights from entry `at` on; return its first knot and the number of entries."""
+    spread = min(spread, WIDEST_SPREAD)
+    first = int(np.floor(place - spread if wide else place)) - 1
+    count = int(np.floor(place + spread)) + 3 - first if wide else 4
+    for k in range(at, at + count):
+        weights[0, k] = weights[1, k] = weights[2, k] = 0.0
+    for side in range(-1 if wide else 0, 2 if wide else 1):
+        knot = np.floor(place + side * spread)
+        z, entry = place + side * spread - knot, at + int(knot) - 1 - first
+        y = 1 - z
+        values = (y**3 / 6, 2 / 3 - z * z * (1 - z / 2), 2 / 3 - y * y * (1 - y / 2), z**3 / 6)
+        slopes = (-y * y / 2, z * (1.5 * z - 2), y * (2 - 1.5 * y), z * z / 2)
+        bends = (y, 3 * z - 2, 3 * y - 2, z)
+        for k in range(4):
+            if wide:
+                weights[0, entry + k] += values[k] * (0.25 if side else 0.5)
+                weights[1, entry + k] += slopes[k] * (0.25 if side else 0.5)
+                weights[2, entry + k] += slopes[k] * side / (2 * spread)
+            else:
+                weights[0, entry + k] = values[k] + bends[k] * spread**2 / 4
+                weights[1, entry + k], weights[2, entry + k] = slopes[k], bends[k]
+    return first, count
+
+
+@leaf
+def gather(mechanism: Mechanism, state: State, sources: int, stencils: Stencils, blend: float) -> None:
+    """Fill the state's matrices for the first `sources` slots, and move `bend` toward its new value."""
+    tracks, circles, order = mechanism.tracks, mechanism.circles, state.order
+    starts, patches, weights, response = stencils
+    for slot in range(len(order)):
+        i = order[slot]
+        track = circles.track[i]
+        state.gathered_place[i], state.gathered_spread[i] = state.place[i], state.spread[i]
+        state.bend[i] *= 1 - blend
+        knot, count = strip_weights(state.place[i], state.spread[i], state.wide[i], weights, starts[slot])
+        starts[slot + 1], knot = starts[slot] + count, knot % tracks.knots[track]
+        for entry in range(starts[slot], starts[slot + 1]):
+            patches[entry] = tracks.first_patch[track] + knot
+            knot = knot + 1 if knot + 1 < tracks.knots[track] else 0
+
+    for slot in range(sources):
+        j = order[slot]
+        track = circles.track[j]
+        size, body, share = tracks.table_size[track], tracks.body[track], blend * state.force[j]
+        first, last = np.uint64(starts[slot]), np.uint64(starts[slot + 1])
+        w0, w1 = weights[0, starts[slot]], weights[0, starts[slot] + 1]
+        w2, w3 = weights[0, starts[slot] + 2], weights[0, starts[slot] + 3]
+        r0 = np.uint64(tracks.table_start[track] + size * patches[starts[slot]])
+        r1 = np.uint64(tracks.table_start[track] + size * patches[starts[slot] + 1])
+        r2 = np.uint64(tracks.table_start[track] + size * patches[starts[slot] + 2])
+        r3 = np.uint64(tracks.table_start[track] + size * patches[starts[slot] + 3])
+        # Slots on one body follow each other, so a whole run of them is read in one loop.
+        target = 0
+        while target < len(order):
+            end = target + 1
+            other = tracks.body[circles.track[order[target]]]
+            while end < len(order) and tracks.body[circles.track[order[end]]] == other:
+                end += 1
+            low, high, table = np.uint64(starts[target]), np.uint64(starts[end]), tracks.tables
+            if size and other == body:
+                for entry in range(low, high):
+                    at = patches[entry]
+                    response[entry] = (
+                        w0 * table[r0 + at] + w1 * table[r1 + at] + w2 * table[r2 + at] + w3 * table[r3 + at]
+                    )
+                for extra in range(first + np.uint64(4), last):
+                    weight, row = weights[0, extra], np.uint64(tracks.table_start[track] + size * patches[extra])
+                    for entry in range(low, high):
+                        response[entry] += weight * table[row + patches[entry]]
+            else:
+                for entry in range(low, high):
+                    response[entry] = 0.0
+            target = end
+
+        log, kink = tracks.log_compliance[track], tracks.kink_compliance[track]
+        kink *= state.track_curvature[j] * state.speed[j]
+        for a in range(starts[slot], starts[slot + 1]):
+            for b in range(starts[slot], starts[slot + 1]):
+                apart = np.uint64(abs(a - b))
+                response[np.uint64(a)] -= weights[0, np.uint64(b)] * (
+                    log * tracks.log_row[apart] + kink * tracks.kink_row[apart]
+                )
+
+        for target in range(np.uint64(len(order))):
+            i, low = np.uint64(order[target]), np.uint64(starts[target])
+            mean = slope = bend = 0.0
+            for offset in range(4):
+                entry = low + np.uint64(offset)
+                mean += weights[0, entry] * response[entry]
+                slope += weights[1, entry] * response[entry]
+                bend += weights[2, entry] * response[entry]
+            if state.wide[i]:
+                for entry in range(low + np.uint64(4), np.uint64(starts[target + np.uint64(1)])):
+                    mean += weights[0, entry] * response[entry]
+                    slope += weights[1, entry] * response[entry]
+                    bend += weights[2, entry] * response[entry]
+            support = circles.support[j, i]
+            if support != 0 and circles.swivels[j]:
+                support *= state.normal[i, 0] * state.normal[j, 0] + state.normal[i, 1] * state.normal[j, 1]
+            state.compliance[slot, target], state.slopes[slot, target] = mean + support, slope
+            state.bend[i] += share * bend
+        state.smooth_compliance[j] = state.compliance[slot, slot]
+
+
+@kernel
+def patch_forces(place: Floats, spread: Floats, force: Floats, first_patch: Ints, knots: Ints, size: int) -> Floats:
+    """The force on each of a body's `size` patches (patch, step), from strips given as (step, contact)."""
+    forces, weights = np.zeros((size, len(force))), np.empty((3, WIDEST_STENCIL))
+    for step in range(len(force)):
+        for i in range(force.shape[1]):
+            first, count = strip_weights(place[step, i], spread[step, i], spread[step, i] > 0.1, weights, np.int64(0))
+            for k in range(count):
+                forces[first_patch[i] + (first + k) % knots[i], step] += force[step, i] * weights[0, k]
+    return forces

@@ -1,0 +1,71 @@
+"""How the undeformed parts fit: the free play that clearances leave, and interference that errors cause."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from trochos.reducer.case import Case
+from trochos.reducer.flaws import Flaws
+from trochos.reducer.plane import ARCSEC, Floats
+from trochos.solvers.condensed import disc_boundary
+from trochos.solvers.drive import Drive
+
+# Over the pin circle's radius: the overlap with which the play is probed, and the least that counts as interference.
+_PROBE, _LEAST_OVERLAP = 1e-8, 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Play:
+    backlash: Floats
+    """The output's free turn (arcsec) at each crank angle."""
+    overlap: Floats
+    """(step, contact), in mm: what remains where the discs have found their best fit."""
+
+
+def rigid_drive(case: Case) -> Drive:
+    return Drive.rigid(case, [disc_boundary(case, disc) for disc in range(case.disc.count)])
+
+
+def find_play(drive: Drive, crank: Floats, flaws: Flaws) -> Play:
+    """Turn the output each way with a torque too small to deform anything."""
+    case = drive.case
+    arm = min(case.disc.eccentricity * case.lobes, case.output.circle_radius)
+    probe = _PROBE * case.ring.circle_radius * arm
+    forward, back = (drive.solve(crank, sign * probe / 1000, flaws) for sign in (1, -1))
+    overlap = np.where(forward.force > _LEAST_OVERLAP * case.ring.circle_radius, forward.force, 0.0)
+    # What the probe itself sinks in is no play.
+    sunk = np.where(overlap.any(axis=1), 0.0, ((forward.force**2).sum(axis=1) + (back.force**2).sum(axis=1)) / probe)
+    turn = forward.motion[:, -1] - back.motion[:, -1] - sunk
+    return Play(np.where(turn > 10 * _PROBE, turn, 0.0) / ARCSEC, overlap)
+
+
+def interference(case: Case, crank_angles: Floats) -> list[dict[str, float | int | str]]:
+    """Each part that the errors force into a disc, deepest first, at its worst crank angle."""
+    if case.errors == type(case.errors)():
+        return []
+    drive = rigid_drive(case)
+    overlap = find_play(drive, np.radians(crank_angles), Flaws.of(case)).overlap
+    found: list[dict[str, float | int | str]] = []
+    for disc in range(case.disc.count):
+        for part, group in zip(
+            ("pin", "bush", "roller" if case.bearing.rollers else "bore cell"), drive.groups(disc), strict=True
+        ):
+            for index in np.flatnonzero(overlap[:, group].any(axis=0)):
+                depths = overlap[:, group.start + index]
+                where = {"part": part, "number": int(index) + 1, "disc": disc + 1}
+                found.append(
+                    {**where, "crank_angle": float(crank_angles[depths.argmax()]), "depth": float(depths.max())}
+                )  # type: ignore[dict-item]
+    return sorted(found, key=lambda entry: -float(entry["depth"]))
+
+
+def interference_warnings(found: list[dict[str, float | int | str]]) -> Iterator[str]:
+    if found:
+        worst = "; ".join(
+            f"{entry['part']} {entry['number']} and disc {entry['disc']} by {1000 * float(entry['depth']):.3g} um "
+            f"at crank angle {entry['crank_angle']:g} deg"
+            for entry in found[:3]
+        )
+        more = f"; and {len(found) - 3} more, listed in the JSON result" if len(found) > 3 else ""
+        yield f"interference: the errors leave no position in which the parts fit, so the loads include preload. {worst}{more}."

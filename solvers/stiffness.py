@@ -1,0 +1,79 @@
+"""Torque against wind-up, and the catalogue figures that are read from it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from trochos.reducer.case import Case
+from trochos.reducer.plane import Floats
+
+_LOST_MOTION_SHARE = 0.03
+_SHARES = np.array([1e-4, 0.01, _LOST_MOTION_SHARE, 0.06, 0.1, 0.2, 0.35, 0.5, 0.75, 1.0])
+
+
+@dataclass(frozen=True, eq=False)
+class StiffnessCurve:
+    """At the case's crank angle, from minus to plus the rated torque. Without friction it has no hysteresis."""
+
+    torque: Floats
+    windup: Floats
+    backlash: float
+    """Free play with no torque, arcsec."""
+    includes: tuple[str, ...]
+    """The parts whose compliance is counted. Housing, carrier, shafts' torsion and their bearings never are."""
+
+    @property
+    def lost_motion(self) -> float:
+        """Turn between +3 % and −3 % of the rated torque, arcsec."""
+        return self._span(_LOST_MOTION_SHARE)
+
+    @property
+    def torsional_stiffness(self) -> float | None:
+        """Slope from half to full rated torque, as the mean of both directions, in N·m/arcmin."""
+        turn = (self._span(1.0) - self._span(0.5)) / 60
+        return float(self.torque[-1] / turn) if turn > 0 else None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "torque": self.torque.tolist(),
+            "windup": self.windup.tolist(),
+            "torsional_stiffness": self.torsional_stiffness,
+            "lost_motion": self.lost_motion,
+            "backlash": self.backlash,
+            "includes": list(self.includes),
+        }
+
+    def _span(self, share: float) -> float:
+        back, forward = np.interp(share * self.torque[[0, -1]], self.torque, self.windup)
+        return float(forward - back)
+
+
+def rated_torque(case: Case) -> float:
+    return case.load.rated_torque or abs(case.load.torque)
+
+
+def stiffness_curve(case: Case, windups: Callable[[Floats], Floats], backlash: float) -> StiffnessCurve:
+    """`windups` solves a list of torques of one sign, largest first."""
+    torque = rated_torque(case) * _SHARES[::-1]
+    back, forward = windups(-torque), windups(torque)
+    return StiffnessCurve(
+        np.append(-torque, torque[::-1]), np.append(back, forward[::-1]), backlash, compliant_parts(case)
+    )
+
+
+def compliant_parts(case: Case) -> tuple[str, ...]:
+    elastic = {part: not case.material_of(part).rigid for part in ("disc", "ring", "output", "bearing")}
+    if case.analysis.method == "li":
+        return ("discs",) * elastic["disc"] + ("contact springs",)
+    bearing = {"rollers": "rollers and crank pin", "journal": "crank pin", "catalogue": "crank bearing"}
+    parts = {
+        "discs": elastic["disc"],
+        "pins": elastic["ring"],
+        "bending of pins": elastic["ring"] and case.ring.support != "groove",
+        "bushes": elastic["output"],
+        "bending of output shafts": elastic["output"] and case.output.support != "rigid",
+        bearing[case.bearing.kind]: elastic["bearing"] or case.bearing.kind == "catalogue",
+    }
+    return tuple(name for name, counted in parts.items() if counted)
