@@ -6,9 +6,10 @@ import trochos
 
 REFERENCE = Path(__file__).parents[1] / "tests" / "reference"
 
+_PLASTIC = {"youngs_modulus": 2500, "poisson_ratio": 0.36}
 _PRINTED = {
     "ring": {"pins": 21, "circle_radius": 40, "pin_radius": 2.5, "material": "rigid"},
-    "disc": {"eccentricity": 1.2, "width": 8, "bore_radius": 13, "material": {"youngs_modulus": 2500, "poisson_ratio": 0.36}},
+    "disc": {"eccentricity": 1.2, "width": 8, "bore_radius": 13, "material": _PLASTIC},
     "output": {"holes": 6, "circle_radius": 24.5, "hole_radius": 5.3, "bush_radius": 4, "material": "rigid"},
     "bearing": {"rollers": 11, "roller_radius": 2.5, "material": "rigid"},
     "modification": {"equidistant": 0.12},

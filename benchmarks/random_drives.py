@@ -5,12 +5,14 @@ import numpy as np
 from trochos import Case, CaseError
 from trochos.reducer.feasibility import require_feasible
 from trochos.reducer.profile import Profile
+from trochos.solvers.hertz import pair_compliance, peak_pressure
+from trochos.solvers.springs import typical_forces
 
 DISC_MATERIALS = ("steel", "steel", "aluminium", "pla", "nylon")
 
 
 def random_drive(seed, method):
-    """From a light touch to overload, in steel or plastic, with or without clearances and errors."""
+    """From 1e-7 to 5 times its rough capacity, in steel or plastic, with or without clearances and errors."""
     random = np.random.default_rng(seed)
     while True:
         try:
@@ -18,7 +20,32 @@ def random_drive(seed, method):
             require_feasible(case)
         except CaseError:
             continue
-        return case
+        share = np.exp(random.uniform(*np.log([1e-7, 0.05] if random.random() < 0.3 else [0.05, 5])))
+        return case.replace({"load.torque": random.choice([-1, 1]) * share * rough_capacity(case)})
+
+
+def rough_capacity(case):
+    """The torque at which textbook loads reach an allowable pressure, a yield stress or a limit on deflection."""
+    pin_force, bush_force, _ = typical_forces(case.replace({"load.torque": 1}))
+    disc, width, torques = case.material_of("disc"), case.disc.width, []
+    for force, part, radius, curvature, bends in [
+        (pin_force, "ring", case.ring.pin_radius, 1 / case.ring.pin_radius, case.ring.support != "groove"),
+        (
+            bush_force,
+            "output",
+            case.bush_radius,
+            1 / case.bush_radius - 1 / case.output.hole_radius,
+            case.output.support != "rigid",
+        ),
+    ]:
+        material = case.material_of(part)
+        allowable = min(disc.allowable_pressure, material.allowable_pressure or np.inf)
+        torques.append((allowable / peak_pressure(force / width, curvature, pair_compliance(disc, material))) ** 2)
+        # Well before a contact sinks by the lobes' depth, they slip past the pins and no equilibrium exists.
+        torques.append(0.003 * case.disc.eccentricity * width / (force * pair_compliance(disc, material)))
+        if bends and not material.rigid:
+            torques.append(material.yield_strength * np.pi * radius**3 / 4 / (force * width * case.disc.count / 2))
+    return float(min(torques))
 
 
 def _tables(random, method):
@@ -38,8 +65,6 @@ def _tables(random, method):
     hole = random.uniform(0.5, 0.93) * min(circle - bore, root - circle, circle * np.sin(np.pi / holes))
     clearance, width = spread(1e-3, 0.15) * eccentricity, random.uniform(0.08, 0.3) * radius
     material = str(random.choice(DISC_MATERIALS))
-    # The torque at which the textbook's pins would just reach the disc's allowable pressure, roughly.
-    usual = (0.05 if material in ("pla", "nylon") else 0.15) * pin_radius * width * eccentricity * pins**2 / 100
 
     def counterpart():
         return str(random.choice(["steel", "steel", "rigid", material]))
@@ -93,9 +118,6 @@ def _tables(random, method):
             "lobe_pitch": np.degrees(np.array(errors(count * (pins - 1))) / radius).tolist(),
             "eccentricity": errors(1)[0],
         },
-        "load": {
-            "torque": random.choice([-1, 1]) * usual * (spread(1e-7, 0.05) if sometimes(1, 0.3) else spread(0.05, 5)),
-            "crank_angle": random.uniform(-360, 720),
-        },
+        "load": {"torque": 0, "crank_angle": random.uniform(-360, 720)},
         "analysis": {"method": method, "plane": str(random.choice(["stress", "strain"]))},
     }

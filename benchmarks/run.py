@@ -5,7 +5,15 @@ import importlib
 import os
 import platform
 
-BENCHMARKS = ("li_paper", "li_speed")
+BENCHMARKS = (
+    "li_paper",
+    "li_speed",
+    "elastic_accuracy",
+    "elastic_mesh",
+    "calculix",
+    "elastic_robustness",
+    "elastic_speed",
+)
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 from numba import njit
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -31,3 +32,23 @@ def leaf(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """A small leaf that becomes part of its caller's loop."""
     return cast(Function, njit(**_OPTIONS, **_INTERNAL, forceinline=True)(function))
+
+
+def joined(function: Function) -> Function:
+    """Compiled as part of its one caller, which saves optimising all that it calls a second time."""
+    return cast(Function, njit(**_OPTIONS, inline="always")(function))
+
+
+def on_first_compile(notify: Callable[[], None]) -> None:
+    """Call `notify` once, if a kernel is not in the cache."""
+    pending = [notify]
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: object) -> None:
+            while pending:
+                pending.pop()()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    event.register("numba:compile", Listener())

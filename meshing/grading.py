@@ -27,10 +27,9 @@ class SizeRule:
 
 @dataclass(frozen=True, eq=False)
 class Grading:
-    """Running totals along a closed curve, at fine parameters `t` from 0 to 2π."""
+    """The running count of edges along a closed curve, at fine parameters `t` from 0 to 2π."""
 
     t: Floats
-    arc: Floats
     edges: Floats
 
     def through(self, anchors: Floats) -> tuple[Floats, np.ndarray]:
@@ -120,4 +119,4 @@ def _accumulate(t: Floats, steps: Floats, sizes: Floats, growth: float) -> Gradi
     backward = np.minimum.accumulate((thrice + slope)[::-1])[::-1] - slope
     density = 1 / np.minimum(onward, backward)[len(t) : 2 * len(t) + 1]
     edges = np.concatenate([[0.0], np.cumsum(steps * (density[:-1] + density[1:]) / 2)])
-    return Grading(np.append(t, TURN), arc, edges)
+    return Grading(np.append(t, TURN), edges)

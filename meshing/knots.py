@@ -7,7 +7,8 @@ import numpy as np
 from scipy.interpolate import BSpline, make_interp_spline
 
 from trochos.meshing.grading import Grading
-from trochos.reducer.plane import TURN, Floats
+from trochos.reducer.plane import TURN, Floats, even_angles, length
+from trochos.reducer.profile import Curve, Profile
 
 _PAD = 12
 _DENSE = 16  # Samples per knot in the table that turns t back into u.
@@ -18,24 +19,36 @@ class Knots:
     """u runs from 0 to `count` round a curve, with knots at whole numbers and a smoothly changing spacing."""
 
     count: int
-    perimeter: float
+    periods: int
+    """How often the curve's shape repeats."""
+    period_length: float
     arc_at: BSpline
     t_at: BSpline
+    """Within one period."""
 
     @classmethod
-    def along(cls, grading: Grading) -> "Knots":
-        count, perimeter = max(int(np.ceil(grading.edges[-1] - 1e-6)), _PAD), grading.arc[-1]
-        arcs = np.interp(np.arange(count) * grading.edges[-1] / count, grading.edges, grading.arc)
+    def along(cls, curve: Curve, grading: Grading) -> "Knots":
+        # Close to undercut, t races past the shoulder while the arc stands still, so a lobe is sampled finely.
+        periods, t = (
+            (curve.lobes, curve.samples(2048, lobes=1)) if isinstance(curve, Profile) else (1, even_angles(512))
+        )
+        pitch = TURN / periods
+        arc = np.append(0.0, np.cumsum(length(np.diff(curve.point(np.append(t, pitch)), axis=0))))
+        t_at = make_interp_spline(_padded(arc[:-1], arc[-1]), _padded(t, pitch), 5)
+
+        count = max(int(np.ceil(grading.edges[-1] - 1e-6)), _PAD)
+        laps, within = np.divmod(
+            np.interp(np.arange(count) * grading.edges[-1] / count, grading.edges, grading.t), pitch
+        )
+        arcs = laps * arc[-1] + np.interp(within, np.append(t, pitch), arc)
         # As control points, not interpolated ones, the arcs give a spline that is smoother and never turns back.
-        smoothed = np.convolve(_padded(arcs, perimeter), [0.25, 0.5, 0.25], "same")
-        arc_at = BSpline(np.arange(-_PAD - 3.0, count + _PAD + 3), smoothed, 5)
-        t_at = make_interp_spline(_padded(grading.arc[:-1], perimeter), _padded(grading.t[:-1], TURN), 5)
-        return cls(count, perimeter, arc_at, t_at)
+        smoothed = np.convolve(_padded(arcs, periods * arc[-1]), [0.25, 0.5, 0.25], "same")
+        return cls(count, periods, arc[-1], BSpline(np.arange(-_PAD - 3.0, count + _PAD + 3), smoothed, 5), t_at)
 
     def parameter(self, u: Floats) -> Floats:
         """The curve's own parameter t at u."""
-        laps, arc = np.divmod(self.arc_at(u), self.perimeter)
-        return np.asarray(self.t_at(arc) + TURN * laps)
+        laps, arc = np.divmod(self.arc_at(u), self.period_length)
+        return np.asarray(self.t_at(arc) + laps * TURN / self.periods)
 
     @cached_property
     def dense_t(self) -> Floats:

@@ -2,7 +2,8 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Polygon
 from matplotlib.ticker import MaxNLocator
@@ -21,6 +22,7 @@ from trochos.reducer.kinematics import (
 from trochos.reducer.plane import Floats, direction, unit
 from trochos.reports.figures import COLOURS, label_drawing, new_figure
 from trochos.solvers.results import DiscResult, Result
+from trochos.solvers.surface_stress import DiscStress
 
 STRESSES = {"von_mises": "Von Mises stress", "max_principal": "Greatest principal stress σ1"}
 
@@ -92,9 +94,34 @@ def contour(result: Result, disc: int, stress: str) -> Figure:
     low, high = np.percentile(values, [0.5, 99.5])
     levels = np.asarray(MaxNLocator(14).tick_values(min(low, 0.0), high if high > min(low, 0.0) else 1.0))
     filled = axes.tricontourf(_linear_pieces(field), values, levels=levels, cmap="viridis", extend="both")
-    figure.colorbar(filled, label=f"MPa (the mesh's peak is {values.max():.3g})", shrink=0.8)
+    figure.colorbar(filled, label="MPa (under a contact, the mesh sets the peak)", shrink=0.8)
     _number_parts(axes, result.case, result.discs[disc])
     label_drawing(axes, reach_of(result.case))
+    return figure
+
+
+def rim_and_web(stress: DiscStress, case: Case, disc: int) -> Figure:
+    """Stress along the boundary, in the disc's own frame; after a sweep, its range too."""
+    panels = {"Stress of greatest size": np.where(stress.highest > -stress.lowest, stress.highest, stress.lowest)}
+    if (stress.highest > stress.lowest).any():
+        panels["Range over the sweep"] = stress.highest - stress.lowest
+    title = "Rim and web stress, apart from the contact zones" + (f", disc {disc + 1}" if case.disc.count > 1 else "")
+    figure, all_axes = new_figure(title, case.name, (6.4 * len(panels) + 0.6, 6.4), columns=len(panels))
+    for axes, (label, values), signed in zip(all_axes, panels.items(), (True, False), strict=False):
+        top = float(np.abs(values).max()) or 1.0
+        scale = {"cmap": "coolwarm", "norm": Normalize(-top, top)} if signed else {"norm": Normalize(0, top)}
+        for curve in np.unique(stress.curve):
+            points, along = stress.point[stress.curve == curve], values[stress.curve == curve]
+            edges = list(np.stack([points, np.roll(points, -1, axis=0)], axis=1))
+            lines = LineCollection(edges, array=along, linewidth=3.5, capstyle="round", **scale)  # type: ignore[arg-type]
+            axes.add_collection(lines)
+            if 0 < curve < stress.curve[-1]:
+                x, y = points.mean(axis=0)
+                axes.text(x, y, str(curve), ha="center", va="center", fontsize=8)
+        axes.plot(*stress.point[np.abs(values).argmax()], "o", color="black", fillstyle="none", markersize=12)
+        axes.set_title(f"{label}: {values[np.abs(values).argmax()]:.3g} MPa", fontsize=10)
+        figure.colorbar(lines, ax=axes, label="MPa, tension positive" if signed else "MPa", shrink=0.75)
+        label_drawing(axes, 1.05 * case.ring.circle_radius)
     return figure
 
 

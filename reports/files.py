@@ -40,6 +40,11 @@ def write_text(path: AnyPath, text: str, keep: Iterable[AnyPath] = ()) -> Path:
     return Path(path)
 
 
+def disc_suffix(disc: int) -> str:
+    """What tells a later disc's file from the first's."""
+    return f"_disc{disc + 1}" if disc else ""
+
+
 def json_text(data: Any) -> str:
     return json.dumps(data, allow_nan=False) + "\n"
 

@@ -1,15 +1,17 @@
 """A result as a folder of files."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from functools import singledispatch
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
 from trochos.reports.figures import image_bytes
-from trochos.reports.files import AnyPath, atomic, csv_text, json_text, write_text
-from trochos.reports.plots import run_plots
-from trochos.solvers.results import DiscResult, Result
+from trochos.reports.files import AnyPath, atomic, csv_text, disc_suffix, json_text, write_text
+from trochos.reports.plots import plots_of
+from trochos.solvers.results import Result
+from trochos.solvers.sweep_result import SweepResult
 
 if TYPE_CHECKING:
     from trochos.fem.stress import StressField
@@ -20,38 +22,84 @@ LOAD_COLUMNS = (
 )  # fmt: skip
 
 
-def save(result: Result, folder: AnyPath, *, keep: Iterable[AnyPath] = ()) -> list[Path]:
+Tables = dict[str, tuple[Sequence[str], Iterable[Sequence[Any]]]]
+
+
+class AnyResult(Protocol):
+    @property
+    def warnings(self) -> tuple[str, ...]: ...
+
+    def to_dict(self) -> dict[str, Any]: ...
+
+
+def save(result: AnyResult, folder: AnyPath, *, keep: Iterable[AnyPath] = ()) -> list[Path]:
     """Write JSON, CSV, plots and fields into `folder`, but over no file in `keep`. Returns the paths."""
     folder, keep = Path(folder), list(keep)
-    written = [
-        write_text(folder / "result.json", json_text(result.to_dict()), keep),
-        write_text(folder / "loads.csv", csv_text(LOAD_COLUMNS, load_rows(result.discs)), keep),
-    ]
-    for name, draw in run_plots(result).items():
+    written = [write_text(folder / "result.json", json_text(result.to_dict()), keep)]
+    written += [write_text(folder / f"{name}.csv", csv_text(*table), keep) for name, table in tables_of(result).items()]
+    for name, draw in plots_of(result).items():
         written.append(folder / f"{name}.png")
         with atomic(written[-1], keep) as scratch:
             scratch.write_bytes(image_bytes(draw()))
-    for index, disc in enumerate(result.discs):
+    for index, disc in enumerate(result.discs if isinstance(result, Result) else ()):
         if disc.field:
-            written.append(folder / (f"field_disc{index + 1}.vtu" if index else "field.vtu"))
+            written.append(folder / f"field{disc_suffix(index)}.vtu")
             with atomic(written[-1], keep) as scratch:
                 write_vtu(scratch, disc.field)
     return written
 
 
-def load_rows(discs: tuple[DiscResult, ...]) -> Iterator[list[Any]]:
-    for number, disc in enumerate(discs, 1):
-        for name, group in disc.groups():
-            columns = [
-                group.force,
-                group.pressure,
-                group.disc_pressure,
-                group.half_width,
-                group.gap,
-                *group.point.T,
-            ]
-            for part, values in enumerate(np.transpose(columns).tolist(), 1):
-                yield [number, name, part, *values]
+@singledispatch
+def tables_of(result: object) -> Tables:
+    raise TypeError(f"not a result: {type(result).__name__}")
+
+
+@tables_of.register
+def _run_tables(result: Result) -> Tables:
+    def rows() -> Iterator[list[Any]]:
+        for number, disc in enumerate(result.discs, 1):
+            for name, group in disc.groups():
+                columns = [
+                    group.force,
+                    group.pressure,
+                    group.disc_pressure,
+                    group.half_width,
+                    group.gap,
+                    *group.point.T,
+                ]
+                for part, values in enumerate(np.transpose(columns).tolist(), 1):
+                    yield [number, name, part, *values]
+
+    return {"loads": (LOAD_COLUMNS, rows())}
+
+
+@tables_of.register
+def _sweep_tables(result: SweepResult) -> Tables:
+    def loads() -> Iterator[list[Any]]:
+        for step, angle in enumerate(result.crank_angle.tolist()):
+            for number, disc in enumerate(result.discs, 1):
+                for name, group in disc.groups():
+                    pairs = zip(group.force[step].tolist(), group.pressure[step].tolist(), strict=True)
+                    yield from ([angle, number, name, part, *pair] for part, pair in enumerate(pairs, 1))
+
+    steps = {
+        "crank_angle_deg": result.crank_angle,
+        "windup_arcsec": result.windup,
+        "transmission_error_arcsec": result.transmission_error,
+        "backlash_arcsec": result.backlash,
+    }
+    for index, disc in enumerate(result.discs):
+        steps[f"bearing_load{disc_suffix(index)}_N"] = disc.bearing_load
+        steps |= {
+            f"{name}_pressure{disc_suffix(index)}_MPa": group.pressure.max(axis=1) for name, group in disc.groups()
+        }
+    tables: Tables = {
+        "steps": (list(steps), np.transpose(list(steps.values())).tolist()),
+        "loads": (("crank_angle_deg", *LOAD_COLUMNS[:5]), loads()),
+    }
+    if curve := result.stiffness:
+        tables["stiffness"] = ("torque_Nm", "windup_arcsec"), np.column_stack([curve.torque, curve.windup]).tolist()
+    return tables
 
 
 def write_vtu(path: Path, field: "StressField") -> None:

@@ -1,31 +1,57 @@
 """The plots that a result has, by name."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import partial, singledispatch
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from trochos.reports import drawing
+from trochos.reports import drawing, sweep_plots
 from trochos.reports.figures import COLOURS, DISC_COLOURS, PART_NAMES, label_chart, new_figure
+from trochos.reports.files import disc_suffix
 from trochos.solvers.results import Result
+from trochos.solvers.sweep_result import SweepResult
 
 Plots = dict[str, Callable[[], Figure]]
 
 
-def plot(result: Result, name: str) -> Figure:
+def plot(result: object, name: str) -> Figure:
     """One plot as a matplotlib figure. The names are those of the PNG files that `save` writes."""
-    available = run_plots(result)
+    available = plots_of(result)
     if name not in available:
         raise ValueError(f"this result has no plot {name!r}; it has: {', '.join(available)}")
     return available[name]()
 
 
-def run_plots(result: Result) -> Plots:
+@singledispatch
+def plots_of(result: object) -> Plots:
+    raise TypeError(f"not a result: {type(result).__name__}")
+
+
+@plots_of.register
+def _sweep_plots(result: SweepResult) -> Plots:
+    plots: Plots = {group: partial(sweep_plots.contacts, result, group) for group, _ in result.discs[0].groups()}
+    plots["bearing_load"] = partial(sweep_plots.bearing_load, result)
+    plots["transmission_error"] = partial(sweep_plots.transmission_error, result)
+    if result.stiffness:
+        plots["stiffness"] = partial(sweep_plots.stiffness, result.stiffness, result.case.name)
+    return plots | _stress_plots(result)
+
+
+def _stress_plots(result: Result | SweepResult) -> Plots:
+    return {
+        f"rim_and_web{disc_suffix(index)}": partial(drawing.rim_and_web, disc.stress, result.case, index)
+        for index, disc in enumerate(result.discs)
+        if disc.stress
+    }
+
+
+@plots_of.register
+def _run_plots(result: Result) -> Plots:
     plots: Plots = {}
     for index, disc in enumerate(result.discs):
-        suffix = f"_disc{index + 1}" if index else ""
+        suffix = disc_suffix(index)
         plots[f"assembly{suffix}"] = partial(drawing.assembly, result, index)
         if disc.find_field:
             plots[f"mesh{suffix}"] = partial(drawing.mesh, result, index)
@@ -34,7 +60,7 @@ def run_plots(result: Result) -> Plots:
     for group, _ in result.discs[0].groups():
         for quantity in ("force", "pressure"):
             plots[f"{group}_{quantity}"] = partial(distribution, result, group, quantity)
-    return plots
+    return plots | _stress_plots(result)
 
 
 def distribution(result: Result, group: str, quantity: str) -> Figure:

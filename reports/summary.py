@@ -1,22 +1,29 @@
 """The short account of a result."""
 
 from collections.abc import Iterator
+from functools import singledispatch
 
 import numpy as np
 
 from trochos.reducer.case import Case
 from trochos.reports.tables import Cell, Section, as_text
-from trochos.solvers.results import Result
+from trochos.solvers.results import DiscResult, Result
+from trochos.solvers.sweep_result import SweepResult
 
 
-def summary(result: Result) -> str:
-    """What the command line prints."""
-    return as_text(run_sections(result))
+def summary(result: object) -> str:
+    """What the command line prints for any result."""
+    return as_text(sections(result))
 
 
-def run_sections(result: Result) -> Iterator[Section]:
-    case = result.case
-    yield heading(case, f"crank at {result.crank_angle:g} deg")
+@singledispatch
+def sections(result: object) -> Iterator[Section]:
+    raise TypeError(f"not a result: {type(result).__name__}")
+
+
+@sections.register
+def _run_sections(result: Result) -> Iterator[Section]:
+    yield heading(result.case, f"crank at {result.crank_angle:g} deg")
     rows: list[list[Cell]] = []
     for number, disc in enumerate(result.discs, 1):
         for name, group in disc.groups():
@@ -24,18 +31,78 @@ def run_sections(result: Result) -> Iterator[Section]:
             label = f"disc {number} {name}" if len(result.discs) > 1 else name
             rows.append([label, f"{loaded} of {len(group)}", *_peak(group.force), *_peak(group.pressure)])
     yield Section("Contacts", ["", "loaded", "force (N)", "at no.", "pressure (MPa)", "at no."], rows)
-    yield safety_section(result.safety_factors)
+    yield _strength_section(result)
+    yield from _stress_sections(result.discs, cyclic=False)
     figures: list[list[Cell]] = [
         ["wind-up", result.windup, "arcsec"],
         ["crank bearing load", max(float(disc.bearing_load) for disc in result.discs), "N"],
     ]
     notes = []
-    if fields := [disc.field for disc in result.discs if disc.field]:
-        figures.append(["greatest principal stress", max(field.max_principal.max() for field in fields), "MPa"])
-        figures.append(["greatest von Mises stress", max(field.von_mises.max() for field in fields), "MPa"])
-        notes.append("These stresses are the mesh's. Under a contact they grow as the mesh is refined.")
+    if result.case.analysis.method == "li" and (fields := [disc.field for disc in result.discs if disc.field]):
+        notes.append(
+            f"The mesh's stresses peak at {max(field.von_mises.max() for field in fields):.3g} MPa (von Mises) and "
+            f"{max(field.max_principal.max() for field in fields):.3g} MPa (principal). Near a contact they grow as "
+            "the mesh is refined; the elastic method gives converged rim and web stress."
+        )
     yield Section("Drive", rows=figures, notes=notes)
     yield from warning_sections(result.warnings)
+
+
+@sections.register
+def _sweep_sections(result: SweepResult) -> Iterator[Section]:
+    angles = result.crank_angle
+    yield heading(result.case, f"{len(angles)} crank angles from {angles[0]:g} to {angles[-1]:g} deg")
+    keys = "force", "pressure", "disc", "number", "crank_angle"
+    yield Section(
+        "Worst contacts",
+        ["", "force (N)", "pressure (MPa)", "on disc", "at no.", "at crank (deg)"],
+        [[name, *(peak[key] for key in keys)] for name, peak in result.peaks.items()],
+    )
+    yield _strength_section(result)
+    yield from _stress_sections(result.discs, cyclic=True)
+    loads = np.array([disc.bearing_load for disc in result.discs])
+    spans = {"wind-up (arcsec)": result.windup, "backlash (arcsec)": result.backlash, "crank bearing load (N)": loads}
+    note = f"Transmission error: {np.ptp(result.windup):.4g} arcsec from peak to peak"
+    if (spectrum := result.spectrum) and spectrum[1].any():
+        note += f", strongest at {spectrum[0][spectrum[1].argmax()]:g} cycles per crank turn"
+    rows: list[list[Cell]] = [[name, values.min(), values.mean(), values.max()] for name, values in spans.items()]
+    yield Section("Over the sweep", ["", "least", "mean", "greatest"], rows, [note + "."])
+    if curve := result.stiffness:
+        yield Section(
+            f"Stiffness at crank angle {result.case.load.crank_angle:g} deg, up to {curve.torque[-1]:g} N*m",
+            rows=[
+                ["torsional stiffness", curve.torsional_stiffness, "N*m/arcmin"],
+                ["lost motion (+-3 % torque)", curve.lost_motion, "arcsec"],
+                ["backlash", curve.backlash, "arcsec"],
+            ],
+            notes=[
+                f"Includes the compliance of: {', '.join(curve.includes)}. Housing, carrier, shaft torsion and main "
+                "bearings count as rigid, so a real drive is softer."
+            ],
+        )
+    yield from warning_sections(result.warnings)
+
+
+def _strength_section(result: Result | SweepResult) -> Section:
+    factors = result.safety_factors
+    return Section(
+        "Contact strength",
+        ["", "safety factor", "shear in disc (MPa)", "at depth (mm)"],
+        [[name, factors[name], peak["shear"], peak["shear_depth"]] for name, peak in result.peaks.items()],
+        ["A safety factor needs load, and allowable_pressure in both materials."] * (None in factors.values()),
+    )
+
+
+def _stress_sections(discs: tuple[DiscResult, ...], cyclic: bool) -> Iterator[Section]:
+    keys = ["tension", "compression", *["range"] * cyclic, "on"]
+    rows = [
+        [f"disc {number} {name}" if len(discs) > 1 else name, *(region[key] for key in keys)]
+        for number, disc in enumerate(discs, 1)
+        if disc.stress
+        for name, region in disc.stress.to_dict().items()
+    ]
+    if rows:
+        yield Section("Disc stress, apart from the contact zones (MPa)", ["", *keys[:-1], "greatest on"], rows)
 
 
 def heading(case: Case, position: str) -> Section:
@@ -43,11 +110,6 @@ def heading(case: Case, position: str) -> Section:
     drive = f"{case.ring.pins} pins, {case.lobes} lobes{discs}; {case.load.torque:g} N*m, {position}"
     method = f"method {case.analysis.method}, plane {case.analysis.plane}"
     return Section(case.name or "Cycloidal reducer", notes=[f"{drive}; {method}"])
-
-
-def safety_section(factors: dict[str, float | None]) -> Section:
-    unknown = ["A factor needs load, and allowable_pressure in both materials."] * (None in factors.values())
-    return Section("Safety factor on contact pressure", rows=list(factors.items()), notes=unknown)
 
 
 def warning_sections(warnings: tuple[str, ...]) -> Iterator[Section]:

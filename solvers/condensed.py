@@ -81,7 +81,7 @@ def _boundary(outline: Outline, size: float, fineness: float, bore_contacts: int
     rule = SizeRule(size, wall_share=0.3 * fineness, turn=0.3 * fineness, growth=0.35, inflection=1.3)
     gradings = grade(outline, rule, np.multiply(longest, fineness))
     require_affordable(size, sum(grading.edges[-1] for grading in gradings), MOST_PATCHES, "boundary edges")
-    return Boundary(outline, size, tuple(Knots.along(grading) for grading in gradings))
+    return Boundary(outline, size, tuple(map(Knots.along, outline.curves, gradings)))
 
 
 @lru_cache(maxsize=3)

@@ -43,11 +43,9 @@ class Drive:
     def rigid(cls, case: Case, boundaries: Sequence[Boundary]) -> "Drive":
         """Undeformed parts on unit springs: a contact's force is then its overlap in mm."""
         mechanism = _mechanism(case, [Body(boundary.polynomials) for boundary in boundaries])
-        none = np.zeros(len(mechanism.circles.radius))
-        circles = mechanism.circles._replace(
-            log_compliance=none, kink_compliance=none, series_compliance=none, support=np.eye(len(none))
-        )
-        return cls(case, boundaries, mechanism._replace(circles=circles))
+        circles = mechanism.circles
+        circles.log_compliance[:] = circles.kink_compliance[:] = circles.series_compliance[:] = 0.0
+        return cls(case, boundaries, mechanism._replace(support=np.eye(len(mechanism.support))))
 
     def groups(self, disc: int) -> list[slice]:
         """The contacts of one disc's pins, bushes and bearing."""
@@ -72,8 +70,8 @@ class Drive:
             failed = int(solution.iterations.argmin())
             raise NoSolutionError(
                 f"no balanced state at crank angle {np.degrees(crank[failed]):g} deg and "
-                f"{torques[failed]:g} N*m: the parts deform or move so far that the lobes may slip "
-                "past the pins; lower load.torque or the clearances"
+                f"{torques[failed]:g} N*m: the lobes may slip past the pins, or a part give way by most "
+                "of its radius; lower load.torque or the clearances"
             )
         return solution
 
@@ -133,13 +131,14 @@ def _mechanism(case: Case, bodies: Sequence[Body]) -> Mechanism:
     for index, group in enumerate(groups):
         support[np.ix_(group_of == index, group_of == index)] = group.support
     on_disc = np.concatenate([np.zeros(sizes[0], np.int64), 1 + np.arange(holes), np.full(sizes[2], holes + 1)])
-    radius, log, kink, series, width, swivels = np.array([group[:-1] for group in groups])[group_of].T.copy()
-    circles = Circles(
-        np.where(group_of == 1, carrier, held), (on_disc + (holes + 2) * np.arange(count)[:, None]).ravel(),
-        radius, log, kink, series, width, support, swivels > 0,
-    )  # fmt: skip
+    circles = Circles.of(
+        len(group_of),
+        body=np.where(group_of == 1, carrier, held),
+        track=(on_disc + (holes + 2) * np.arange(count)[:, None]).ravel(),
+        **{name: np.array([getattr(group, name) for group in groups])[group_of] for name in groups[0]._fields[:-1]},
+    )
     freedoms = np.full((count + 2, 3), -1)
     freedoms[:count], freedoms[carrier, 2] = np.arange(3 * count).reshape(-1, 3), 3 * count
     lever = np.array([1.0, 1.0, case.ring.circle_radius] * count + [case.output.circle_radius])
     reach = min(case.disc.eccentricity, case.ring.pin_radius, case.bush_radius) / 2
-    return Mechanism(join_tracks(bodies), circles, freedoms, lever, reach)
+    return Mechanism(*join_tracks(bodies), circles, support, freedoms, lever, reach)

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import TypedDict
 
 import numpy as np
 
 from trochos.reducer.case import Case
 from trochos.reducer.flaws import Flaws
+from trochos.reducer.parts import Errors
 from trochos.reducer.plane import ARCSEC, Floats
 from trochos.solvers.condensed import disc_boundary
 from trochos.solvers.drive import Drive
@@ -40,32 +42,43 @@ def find_play(drive: Drive, crank: Floats, flaws: Flaws) -> Play:
     return Play(np.where(turn > 10 * _PROBE, turn, 0.0) / ARCSEC, overlap)
 
 
-def interference(case: Case, crank_angles: Floats) -> list[dict[str, float | int | str]]:
+class Interference(TypedDict):
+    part: str
+    number: int
+    disc: int
+    crank_angle: float
+    depth: float
+
+
+def interference(case: Case, crank_angles: Floats) -> list[Interference]:
     """Each part that the errors force into a disc, deepest first, at its worst crank angle."""
-    if case.errors == type(case.errors)():
+    if case.errors == Errors():
         return []
     drive = rigid_drive(case)
     overlap = find_play(drive, np.radians(crank_angles), Flaws.of(case)).overlap
-    found: list[dict[str, float | int | str]] = []
-    for disc in range(case.disc.count):
-        for part, group in zip(
-            ("pin", "bush", "roller" if case.bearing.rollers else "bore cell"), drive.groups(disc), strict=True
-        ):
-            for index in np.flatnonzero(overlap[:, group].any(axis=0)):
-                depths = overlap[:, group.start + index]
-                where = {"part": part, "number": int(index) + 1, "disc": disc + 1}
-                found.append(
-                    {**where, "crank_angle": float(crank_angles[depths.argmax()]), "depth": float(depths.max())}
-                )  # type: ignore[dict-item]
-    return sorted(found, key=lambda entry: -float(entry["depth"]))
+    parts = "pin", "bush", "roller" if case.bearing.rollers else "bore cell"
+    found = [
+        Interference(
+            part=part,
+            number=number,
+            disc=disc + 1,
+            crank_angle=float(crank_angles[depths.argmax()]),
+            depth=float(depths.max()),
+        )
+        for disc in range(case.disc.count)
+        for part, group in zip(parts, drive.groups(disc), strict=True)
+        for number, depths in enumerate(overlap[:, group].T, 1)
+        if depths.any()
+    ]
+    return sorted(found, key=lambda entry: -entry["depth"])
 
 
-def interference_warnings(found: list[dict[str, float | int | str]]) -> Iterator[str]:
+def interference_warnings(found: list[Interference]) -> Iterator[str]:
     if found:
         worst = "; ".join(
-            f"{entry['part']} {entry['number']} and disc {entry['disc']} by {1000 * float(entry['depth']):.3g} um "
+            f"{entry['part']} {entry['number']} and disc {entry['disc']} by {1000 * entry['depth']:.3g} um "
             f"at crank angle {entry['crank_angle']:g} deg"
             for entry in found[:3]
         )
         more = f"; and {len(found) - 3} more, listed in the JSON result" if len(found) > 3 else ""
-        yield f"interference: the errors leave no position in which the parts fit, so the loads include preload. {worst}{more}."
+        yield f"interference: with these errors the parts do not fit, so the loads include preload: {worst}{more}."

@@ -113,6 +113,10 @@ class Result:
     def safety_factors(self) -> dict[str, float | None]:
         return safety_factors(self.case, self.discs)
 
+    @property
+    def peaks(self) -> dict[str, dict[str, Any]]:
+        return peaks(self.discs)
+
     def to_dict(self) -> dict[str, Any]:
         """The result as plain data: what `--json` prints."""
         return {
@@ -123,7 +127,7 @@ class Result:
             "safety_factors": self.safety_factors,
             "warnings": list(self.warnings),
             "details": self.details,
-            "peaks": peaks(self.discs),
+            "peaks": self.peaks,
             "discs": [disc.to_dict() for disc in self.discs],
             "case": self.case.to_dict(),
         }

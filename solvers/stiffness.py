@@ -45,9 +45,12 @@ class StiffnessCurve:
             "includes": list(self.includes),
         }
 
+    def windup_at(self, share: float) -> Floats:
+        """At minus and plus this share of the rated torque."""
+        return np.asarray(np.interp(share * self.torque[[0, -1]], self.torque, self.windup))
+
     def _span(self, share: float) -> float:
-        back, forward = np.interp(share * self.torque[[0, -1]], self.torque, self.windup)
-        return float(forward - back)
+        return float(np.diff(self.windup_at(share))[0])
 
 
 def rated_torque(case: Case) -> float:

@@ -20,6 +20,7 @@ from trochos.solvers.condensed import CondensedDisc
 
 # The mesh renders ripples a few knots long too stiffly. This removes them, and keeps any cubic as it is.
 _LOW_PASS = np.array([-1, 4, 10, 4, -1]) / 16
+_MIDWAY = np.array([3, -25, 150, 150, -25, 3, 0]) / 256  # Interpolates half a knot ahead.
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,14 +56,14 @@ class DiscStress:
 
 
 class Gauges:
-    """Reads the stress at every knot of one disc."""
+    """Reads the stress at every boundary node of one disc."""
 
     def __init__(self, disc: CondensedDisc) -> None:
         self.disc, outline, knots = disc, disc.boundary.outline, disc.boundary.knots
         self.strains = strain_gauges(disc.mesh.nodes, disc.mesh.loops).T
         self.speed = np.concatenate([marks.arc_at(np.arange(marks.count), nu=1) for marks in knots])
-        self.curve = np.repeat(np.arange(len(knots)), [marks.count for marks in knots])
-        points = [disc.mesh.nodes[loop[::2]] for loop in disc.mesh.loops]
+        self.curve = np.repeat(np.arange(len(knots)), [len(loop) for loop in disc.mesh.loops])
+        points = [disc.mesh.nodes[loop] for loop in disc.mesh.loops]
         on_rim = [np.ones(len(points[0]), bool)]
         for hole, around in zip(outline.holes, points[1:], strict=False):
             others = [clearance(other, around) for other in outline.curves[1:] if other is not hole]
@@ -70,12 +71,14 @@ class Gauges:
         self.point, self.on_rim = np.concatenate(points), np.concatenate([*on_rim, np.zeros(len(points[-1]), bool)])
 
     def read(self, forces: Floats) -> Floats:
-        """The stress (knot, load case) under patch forces of the same shape."""
+        """The stress (node, load case) under patch forces (knot, load case)."""
         disc, sheet = self.disc, self.disc.sheet
         forces = around_curves(disc, forces, _LOW_PASS)
         strain = self.strains @ disc.body.displacements(disc.patches @ forces)
         pressure = around_curves(disc, forces, gauge_overlap()) / (self.speed * sheet.thickness)[:, None]
-        return around_curves(disc, sheet.modulus * strain + (1 - sheet.poisson) * pressure, _LOW_PASS)
+        stress = sheet.modulus * strain + (1 - sheet.poisson) * pressure
+        midway = around_curves(disc, stress, _MIDWAY)
+        return np.stack([stress, midway], axis=1).reshape(2 * len(stress), -1)
 
     def envelope(self, readings: Iterable[Floats]) -> DiscStress:
         highest, lowest = np.full(len(self.curve), -np.inf), np.full(len(self.curve), np.inf)

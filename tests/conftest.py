@@ -24,6 +24,16 @@ def li_result(table1):
     return trochos.analyse(table1)
 
 
+@pytest.fixture(scope="session")
+def elastic(table1):
+    return table1.replace({"analysis": None})
+
+
+@pytest.fixture(scope="session")
+def turn(elastic):
+    return trochos.sweep(elastic)
+
+
 @pytest.fixture
 def command(capsys, tmp_path, monkeypatch):
     """Runs the command line in an empty folder, and returns its status, output and errors."""

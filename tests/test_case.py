@@ -62,8 +62,9 @@ def test_analysis_checks_a_case_that_was_built_in_code(table1):
 
 
 @pytest.mark.parametrize("name", ["no undercut", "holes clear the bore", "rollers clear each other"])
-def test_the_stated_limit_is_the_real_one_and_can_be_analysed(table1, name):
-    table1 = table1.replace({"disc.eccentricity": 2.2})
+@pytest.mark.parametrize("method", ["li", "elastic"])
+def test_the_stated_limit_is_the_real_one_and_can_be_analysed(table1, name, method):
+    table1 = table1.replace({"disc.eccentricity": 2.2, "analysis.method": method})
     limit = next(condition for condition in conditions(table1) if condition.name == name)
     assert trochos.analyse(table1.replace({limit.key: limit.high})).windup > 0
     with pytest.raises(CaseError, match=limit.key):

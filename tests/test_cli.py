@@ -106,3 +106,30 @@ def test_kernels_are_cached_between_processes(li_result):
         f"trochos.analyse(trochos.load_case({TABLE1!r})); print(len(_scatter.stats.cache_misses))"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.strip() == "0"
+
+
+def test_sweep_writes_its_tables_and_plots(command, tmp_path):
+    status, printed, _ = command("sweep", TABLE1, "--steps", 8, "--set", "analysis.method=elastic", "--out", "out")
+    saved = json.loads((tmp_path / "out/result.json").read_text())
+    assert status == 0
+    assert "Includes the compliance of: discs, pins, bushes, rollers" in printed
+    assert saved["crank_angle"] == [45 * step for step in range(8)]
+    with (tmp_path / "out/steps.csv").open() as file:
+        assert [float(row["windup_arcsec"]) for row in csv.DictReader(file)] == pytest.approx(saved["windup"])
+    plots = {"pins", "bushes", "rollers", "bearing_load", "transmission_error", "stiffness", "rim_and_web"}
+    assert {path.stem for path in (tmp_path / "out").glob("*.png")} == plots
+
+
+@pytest.mark.parametrize("steps", [0, -3, 10**9])
+def test_steps_out_of_range_are_refused(command, steps):
+    status, _, errors = command("sweep", TABLE1, "--steps", steps)
+    assert status == 2
+    assert f"--steps = {steps}: out of range; allowed: 1 to" in errors
+
+
+def test_an_unloaded_rigid_disc_in_a_journal_still_reports(command):
+    settings = ["analysis.method=elastic", "disc.material=rigid", "load.torque=0", "bearing={}", "disc.count=2"]
+    for name in ("run", "sweep"):
+        status, printed, _ = command(name, TABLE1, *(f"--set={setting}" for setting in settings))
+        assert status == 0
+        assert "nan" not in printed

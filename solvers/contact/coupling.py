@@ -60,8 +60,16 @@ def strip_weights(place: float, spread: float, wide: bool, weights: Floats, at: 
 
 
 @leaf
-def gather(mechanism: Mechanism, state: State, sources: int, stencils: Stencils, blend: float) -> None:
-    """Fill the state's matrices for the first `sources` slots, and move `bend` toward its new value."""
+def gather(
+    mechanism: Mechanism,
+    state: State,
+    sources: int,
+    stencils: Stencils,
+    blend: float,
+    compliance: Floats,
+    slopes: Floats,
+) -> None:
+    """Fill both matrices for the first `sources` slots, and move each contact's `bend` toward its new value."""
     tracks, circles, order = mechanism.tracks, mechanism.circles, state.order
     starts, patches, weights, response = stencils
     for slot in range(len(order)):
@@ -93,7 +101,7 @@ def gather(mechanism: Mechanism, state: State, sources: int, stencils: Stencils,
             other = tracks.body[circles.track[order[target]]]
             while end < len(order) and tracks.body[circles.track[order[end]]] == other:
                 end += 1
-            low, high, table = np.uint64(starts[target]), np.uint64(starts[end]), tracks.tables
+            low, high, table = np.uint64(starts[target]), np.uint64(starts[end]), mechanism.tables
             if size and other == body:
                 for entry in range(low, high):
                     at = patches[entry]
@@ -115,7 +123,7 @@ def gather(mechanism: Mechanism, state: State, sources: int, stencils: Stencils,
             for b in range(starts[slot], starts[slot + 1]):
                 apart = np.uint64(abs(a - b))
                 response[np.uint64(a)] -= weights[0, np.uint64(b)] * (
-                    log * tracks.log_row[apart] + kink * tracks.kink_row[apart]
+                    log * mechanism.singular[0, apart] + kink * mechanism.singular[1, apart]
                 )
 
         for target in range(np.uint64(len(order))):
@@ -131,12 +139,12 @@ def gather(mechanism: Mechanism, state: State, sources: int, stencils: Stencils,
                     mean += weights[0, entry] * response[entry]
                     slope += weights[1, entry] * response[entry]
                     bend += weights[2, entry] * response[entry]
-            support = circles.support[j, i]
+            support = mechanism.support[j, i]
             if support != 0 and circles.swivels[j]:
-                support *= state.normal[i, 0] * state.normal[j, 0] + state.normal[i, 1] * state.normal[j, 1]
-            state.compliance[slot, target], state.slopes[slot, target] = mean + support, slope
+                support *= state.normal_x[i] * state.normal_x[j] + state.normal_y[i] * state.normal_y[j]
+            compliance[slot, target], slopes[slot, target] = mean + support, slope
             state.bend[i] += share * bend
-        state.smooth_compliance[j] = state.compliance[slot, slot]
+        state.smooth_compliance[j] = compliance[slot, slot]
 
 
 @kernel

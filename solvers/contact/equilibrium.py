@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trochos.fem.jit import kernel, leaf
-from trochos.reducer.plane import Floats
+from trochos.fem.jit import joined, kernel, leaf
+from trochos.reducer.plane import Floats, Ints
 from trochos.solvers.complementarity import cholesky, solve_contacts, substitute_back
 from trochos.solvers.contact.coupling import WIDEST_SPREAD, Stencils, gather, new_stencils
 from trochos.solvers.contact.geometry import locate_strips, motion_row, place_bodies
-from trochos.solvers.contact.mechanism import Mechanism, Solution, State, Steps
+from trochos.solvers.contact.mechanism import Circles, Mechanism, Solution, State, Steps, Tracks
 
 # Mean of |x − y| under a semi-elliptic pressure, over its half-width.
 MEAN_DISTANCE = 256 / (45 * np.pi**2)
@@ -22,128 +22,155 @@ _FORCE_TOLERANCE = 2e-4  # Of the last change, over the greatest force. What rem
 _BALANCE_TOLERANCE = 1e-11
 _ROUND_OFF = 3e-14  # In a gap, over the mechanism's size.
 _DRIFT = 0.02  # Knots that a loaded strip may move before the tables are read again.
+_DEEPEST = 0.8  # How far, over its radius, a circle may sink before the geometry means nothing.
 _WARM_ITERATIONS, _COLD_ITERATIONS = 40, 600
 
 
 class Scratch(NamedTuple):
-    """By slot, or by unknown."""
+    """Working arrays, by slot and by unknown."""
 
-    poses: Floats
+    compliance: Floats
+    slopes: Floats
+    """(source slot, target slot): displacement at the target, and its derivative along the target's track."""
     jacobian: Floats
     opening: Floats
     trial: Floats
     slope: Floats
-    drift: Floats
-    move: Floats
-    row: Floats
     stiffness: Floats
-    balance: Floats
+    move: Floats
+    through: Floats
+    """The forces on each unknown's body, summed without their signs."""
 
 
 @kernel
 def solve_steps(mechanism: Mechanism, steps: Steps, state: State, solution: Solution) -> None:
     """Fill `solution`, starting each step from the one before."""
-    count, unknowns = len(state.force), len(state.motion)
-    stencils = new_stencils(count)
+    count, unknowns = len(state.force), len(mechanism.lever)
+    stencils, poses = new_stencils(count), np.empty((len(mechanism.freedoms), 6))
     scratch = Scratch(
-        np.empty((len(mechanism.freedoms), 6)), np.empty((count, unknowns)), np.empty(count), np.empty(count),
-        np.empty(count), np.empty(count), np.empty(unknowns), np.empty(unknowns), np.empty((unknowns, unknowns)),
-        np.empty((unknowns + 1, unknowns)),
+        np.empty((count, count)), np.empty((count, count)), np.empty((count, unknowns)), np.empty(count),
+        np.empty(count), np.empty(count), np.empty((unknowns + 1, unknowns)), np.empty(unknowns), np.empty(unknowns),
     )  # fmt: skip
     solved = 0
     for step in range(len(steps.trend)):
         iterations = -1
         for attempt in range(0 if solved else 1, 3):
             if attempt:
-                _start_cold(mechanism, steps, step, state)
+                _start_cold(mechanism.lever, steps, step, state, solution.motion[step])
             else:
-                _start_warm(steps, step, state, solution, steps.trend[step] if solved > 1 else 0.0)
-            iterations = _iterate(mechanism, steps, step, state, stencils, scratch, attempt)
+                trend = steps.trend[step] if solved > 1 else 0.0
+                _start_warm(steps.places, step, trend, state, solution.motion, solution.pressing)
+            motion = solution.motion[step]
+            iterations = _iterate(mechanism, steps, step, state, motion, poses, stencils, scratch, attempt)
             if iterations > 0:
                 break
         solution.iterations[step], solved = iterations, solved + 1 if iterations > 0 else 0
-        _record(mechanism, state, scratch.move, solution, step)
+        _record(mechanism.circles, state, solution, step)
 
 
 @leaf
-def _typical_force(mechanism: Mechanism, steps: Steps, step: int) -> float:
+def _typical_force(lever: Floats, load: Floats) -> float:
     total = 0.0
-    for k in range(len(mechanism.lever)):
-        total += abs(steps.loads[step, k]) / mechanism.lever[k]
+    for k in range(len(lever)):
+        total += abs(load[k]) / lever[k]
     return total
 
 
 @leaf
-def _start_cold(mechanism: Mechanism, steps: Steps, step: int, state: State) -> None:
-    force = _typical_force(mechanism, steps, step) / np.sqrt(len(state.force))
-    for k in range(len(state.motion)):
-        state.motion[k] = 0.0
+def _start_cold(lever: Floats, steps: Steps, step: int, state: State, motion: Floats) -> None:
+    force = _typical_force(lever, steps.loads[step]) / np.sqrt(len(state.force))
+    for k in range(len(motion)):
+        motion[k] = 0.0
     for i in range(len(state.force)):
         state.force[i], state.place[i], state.wide[i] = force, steps.places[step, i], False
-        state.gap[i] = state.slope[i] = state.bend[i] = state.half_width[i] = 0.0
+        state.gap[i] = state.slope[i] = state.bend[i] = state.half_width[i] = state.smooth_compliance[i] = 0.0
 
 
 @leaf
-def _start_warm(steps: Steps, step: int, state: State, solution: Solution, trend: float) -> None:
-    for k in range(len(state.motion)):
-        state.motion[k] = solution.motion[step - 1, k]
-        if trend:
-            state.motion[k] += trend * (solution.motion[step - 1, k] - solution.motion[step - 2, k])
+def _start_warm(places: Floats, step: int, trend: float, state: State, motion: Floats, force: Floats) -> None:
+    for k in range(motion.shape[1]):
+        motion[step, k] = motion[step - 1, k] + (trend * (motion[step - 1, k] - motion[step - 2, k]) if trend else 0)
     for i in range(len(state.force)):
-        state.place[i] += steps.places[step, i] - steps.places[step - 1, i]
+        state.place[i] += places[step, i] - places[step - 1, i]
         if trend and state.force[i] > 0:
-            change = trend * (solution.pressing[step - 1, i] - solution.pressing[step - 2, i])
-            state.force[i] = max(state.force[i] + change, 0.0)
+            state.force[i] = max(state.force[i] + trend * (force[step - 1, i] - force[step - 2, i]), 0.0)
 
 
-@kernel
+@joined
 def _iterate(
-    mechanism: Mechanism, steps: Steps, step: int, state: State, stencils: Stencils, scratch: Scratch, attempt: int
+    mechanism: Mechanism,
+    steps: Steps,
+    step: int,
+    state: State,
+    motion: Floats,
+    poses: Floats,
+    stencils: Stencils,
+    scratch: Scratch,
+    attempt: int,
 ) -> int:
     """The number of iterations that it took, or −1. Attempt 0 is warm, 1 cold, and 2 cold and wary."""
-    load, typical = steps.loads[step], _typical_force(mechanism, steps, step)
-    sources, stale, sinking, softest = 0, True, 0.0, 0.0
+    tracks, circles, lever, load = mechanism.tracks, mechanism.circles, mechanism.lever, steps.loads[step]
+    typical, size, move = _typical_force(lever, load), lever.max(), scratch.move
+    sources, stale = np.int64(0), np.bool_(True)
     for iteration in range(1, _COLD_ITERATIONS if attempt else _WARM_ITERATIONS):
         # Strips and elastic slopes feed back on each other. If that does not die out, damp it, then stop it.
         blend = 1.0 if iteration < 10 and attempt < 2 else 0.5 if iteration < 30 else 0.2 if iteration < 150 else 0.0
-        place_bodies(mechanism, steps, step, state.motion, scratch.poses)
+        place_bodies(mechanism.freedoms, steps, step, motion, poses)
         if iteration == 1 and attempt:
-            locate_strips(mechanism, steps, step, scratch.poses, state)
-        resized = _size_strips(mechanism, state, typical, stale, 1.0 if iteration == 1 else max(blend, 0.2))
-        locate_strips(mechanism, steps, step, scratch.poses, state)
+            locate_strips(tracks, mechanism.polynomials, circles, steps, step, poses, state)
+        resized = _size_strips(tracks, circles, state, typical, stale, 1.0 if iteration == 1 else max(blend, 0.2))
+        locate_strips(tracks, mechanism.polynomials, circles, steps, step, poses, state)
         if stale or _drifted(state, sources, _DRIFT if blend else 10 * _DRIFT):
-            sources = _choose_sources(mechanism, state, sources if iteration > 1 else 0)
-            gather(mechanism, state, sources, stencils, blend)
-        softest = _linearise(mechanism, state, sources, scratch, typical, attempt)
-        compliance, trial = state.compliance, scratch.trial[:sources]
-        if not solve_contacts(
-            compliance, scratch.opening[:sources], scratch.jacobian, scratch.stiffness, load, trial, scratch.move
-        ):
+            sources = _choose_sources(state, sources)
+            gather(mechanism, state, sources, stencils, blend, scratch.compliance, scratch.slopes)
+        hardest = _linearise_gaps(tracks, circles, state, sources, scratch, typical, attempt < 2)
+        _linearise_motion(tracks, circles, mechanism.freedoms, poses, state, scratch)
+        if not _solve_tied(mechanism, scratch, sources, load, hardest, 0.01 * 0.5 ** max(iteration - 4, 0)):
             return -1
-        change, greatest, sinking, stale = _accept(mechanism, state, sources, scratch, blend)
-        travel = noise = 0.0
+        change, greatest, sinking, stale = _accept(tracks, circles, state, sources, scratch, blend)
+        travel, noise = 0.0, _ROUND_OFF * size / hardest
         for k in range(len(load)):
-            travel = max(travel, abs(scratch.move[k]) * mechanism.lever[k])
-            noise = max(noise, _ROUND_OFF * mechanism.lever[k] / softest)
-        if not (np.isfinite(travel + greatest) and sinking < 1):
-            if iteration > 20 or not np.isfinite(travel + greatest):
-                return -1
-        elif not stale and typical == 0 and greatest <= noise:
-            state.force[:] = 0.0
+            travel = max(travel, abs(move[k]) * lever[k])
+        if not np.isfinite(travel + greatest) or (sinking > _DEEPEST and iteration > 20):
+            return -1
+        share = min(1.0, mechanism.reach / (4 if attempt == 2 else 1) / max(travel, 1e-300))
+        for k in range(len(load)):
+            motion[k] += share * move[k]
+        if stale or sinking > _DEEPEST or share < 1:
+            continue
+        if typical == 0 and greatest <= noise:
+            for i in range(len(state.force)):
+                state.force[i] = 0.0
             return iteration
-        elif not stale and change <= _FORCE_TOLERANCE * greatest + 100 * noise and resized < 0.01:
-            if _balance(mechanism, state, sources, scratch, load, typical):
-                return iteration
-        reach = mechanism.reach / (4 if attempt == 2 else 1)
-        for k in range(len(load)):
-            state.motion[k] += scratch.move[k] * min(1.0, reach / max(travel, 1e-300))
+        settled = change <= _FORCE_TOLERANCE * greatest + 100 * noise and resized < 0.01
+        if settled and _balance(lever, state, sources, scratch, load, noise):
+            return iteration
     return -1
 
 
+@joined
+def _solve_tied(mechanism: Mechanism, scratch: Scratch, sources: int, load: Floats, hardest: float, tie: float) -> bool:
+    """Solve the linear problem, with the bodies weakly tied to their present poses to bound their move.
+
+    Where the forces would rather topple a body than steady it, the tie is tightened until they do not.
+    """
+    lever, opening, trial = mechanism.lever, scratch.opening[:sources], scratch.trial[:sources]
+    tie, size = max(tie, 1e-9), lever.max()
+    for k in range(len(load)):
+        scratch.through[k] += abs(load[k]) / lever[k]
+        scratch.stiffness[k, k] += 1e-13 / hardest * lever[k] ** 2
+    while tie < 1e7:
+        for k in range(len(load)):
+            scratch.stiffness[k, k] += tie * scratch.through[k] / size * lever[k] ** 2
+        if solve_contacts(scratch.compliance, opening, scratch.jacobian, scratch.stiffness, load, trial, scratch.move):
+            return True
+        tie *= 5
+    return False
+
+
 @leaf
-def _size_strips(mechanism: Mechanism, state: State, typical: float, stale: bool, blend: float) -> float:
+def _size_strips(tracks: Tracks, circles: Circles, state: State, typical: float, stale: bool, blend: float) -> float:
     """Hertz's half-width, for the curvature that the loaded surfaces have. Returns the greatest relative change."""
-    tracks, circles = mechanism.tracks, mechanism.circles
     greatest, resized = typical, 0.0
     for force in state.force:
         greatest = max(greatest, force)
@@ -189,7 +216,7 @@ def _drifted(state: State, sources: int, allowed: float) -> bool:
 
 
 @leaf
-def _choose_sources(mechanism: Mechanism, state: State, kept: int) -> int:
+def _choose_sources(state: State, kept: int) -> int:
     """Put first the contacts that carry load or nearly touch. The `kept` first ones stay, so none can flicker."""
     margin = 0.0
     for i in range(len(state.force)):
@@ -208,64 +235,83 @@ def _choose_sources(mechanism: Mechanism, state: State, kept: int) -> int:
 
 
 @leaf
-def _linearise(
-    mechanism: Mechanism, state: State, sources: int, scratch: Scratch, typical: float, attempt: int
+def _linearise_gaps(
+    tracks: Tracks, circles: Circles, state: State, sources: int, scratch: Scratch, typical: float, tangent: bool
 ) -> float:
-    """Set up the linear problem about the present state. Returns the least compliance of any contact."""
-    tracks, circles, stiffness, row = mechanism.tracks, mechanism.circles, scratch.stiffness, scratch.row
-    unknowns, least, total = len(row), np.inf, typical
-    for a in range(unknowns):
-        for b in range(unknowns):
-            stiffness[a, b] = 0.0
-    for slot, i in enumerate(state.order):
-        motion_row(mechanism, scratch.poses, state, i, state.normal[i, 0], state.normal[i, 1], scratch.jacobian[slot])
-        scratch.opening[slot], scratch.slope[slot] = state.rigid_gap[i], 0.0
-        scratch.drift[slot] = (state.place[i] - state.gathered_place[i]) * state.force[i]
+    """Make each gap linear in the forces about the present ones. Returns the least compliance of any contact."""
+    least, count = np.inf if sources else 1.0, len(state.force)
+    for slot in range(count):
+        i = state.order[slot]
+        scratch.opening[slot] = state.rigid_gap[i]
+        scratch.slope[slot] = state.place[i] - state.gathered_place[i]
+        scratch.trial[slot] = state.force[i]
     for slot in range(sources):
         i = state.order[slot]
         force, track, width = state.force[i], circles.track[i], state.half_width[i]
-        # Strips have moved a little since the tables were read; the slopes make up for that.
+        # Strips have moved a little since the tables were read; the slopes make up for that, on both sides.
         moved = 0.0
         for other in range(np.uint64(sources)):
-            moved += state.slopes[slot, other] * scratch.drift[other]
-        scratch.opening[slot] += moved
-        for other in range(np.uint64(len(state.order))):
-            scratch.slope[other] += state.slopes[slot, other] * force
+            moved += scratch.slopes[slot, other] * scratch.slope[other] * scratch.trial[other]
+        for other in range(np.uint64(count)):
+            scratch.opening[other] += scratch.slopes[slot, other] * scratch.slope[other] * force
 
         log = tracks.log_compliance[track] + circles.log_compliance[i]
         kink = tracks.kink_compliance[track] * state.track_curvature[i] + circles.kink_compliance[i]
         secant = state.smooth_compliance[i] + kink * MEAN_DISTANCE * width
         secant += tracks.log_compliance[track] * (0.25 + np.log(2 * state.speed[i])) - log * np.log(width)
-        hardening = 0.0 if circles.fixed_width[i] > 0 or attempt == 2 else log / 4 + circles.series_compliance[i]
         if circles.series_compliance[i] > 0:
             secant -= circles.series_compliance[i] * np.log(max(force, 1e-6 * typical, 1e-30))
+        hardening = log / 4 + circles.series_compliance[i] if tangent and circles.fixed_width[i] == 0 else 0.0
         secant = max(secant, 2 * hardening, log / 8)
-        state.compliance[slot, slot], scratch.trial[slot] = secant - hardening, force
-        scratch.opening[slot] += hardening * force
-        least, total = min(least, secant), total + force
+        scratch.compliance[slot, slot] = secant - hardening
+        scratch.opening[slot] += moved + hardening * force
+        least = min(least, secant)
+    return least
 
+
+@leaf
+def _linearise_motion(
+    tracks: Tracks, circles: Circles, freedoms: Ints, poses: Floats, state: State, scratch: Scratch
+) -> None:
+    """How the gaps open as the bodies move, and the stiffness that the forces give them by turning."""
+    stiffness, row = scratch.stiffness, scratch.move
+    for a in range(len(row)):
+        scratch.through[a] = 0.0
+        for b in range(len(row)):
+            stiffness[a, b] = 0.0
+    for slot in range(len(state.force)):
+        i = state.order[slot]
+        bodies, x, y = (tracks.body[circles.track[i]], circles.body[i]), state.normal_x[i], state.normal_y[i]
+        centre, force = (state.centre_x[i], state.centre_y[i]), state.force[i]
+        motion_row(freedoms, poses, bodies, centre, x, y, scratch.jacobian[slot])
+        if force == 0:
+            continue
+        for body in bodies:
+            for k in freedoms[body]:
+                if k >= 0:
+                    scratch.through[k] += force
         # A circle in a hollow climbs the wall as it slides: that stiffness is all that holds a loose body.
         distance = max(circles.radius[i] + state.rigid_gap[i], circles.radius[i] / 10)
-        climb = state.speed[i] ** 2 / (distance**2 * max(state.rigid_bend[i], 1e-3 * state.speed[i] ** 2 / distance))
-        climb = force * (climb - 1 / distance)
-        if climb > 0 and circles.fixed_width[i] == 0:
-            motion_row(mechanism, scratch.poses, state, i, state.normal[i, 1], -state.normal[i, 0], row)
-            for a in range(unknowns):
-                for b in range(unknowns):
-                    stiffness[a, b] += climb * row[a] * row[b]
-    size = 0.0
-    for lever in mechanism.lever:
-        size = max(size, lever)
-    for a in range(unknowns):
-        stiffness[a, a] += (0.01 * total / size + (1e-13 / least if sources else 1e-13)) * mechanism.lever[a] ** 2
-    for slot, i in enumerate(state.order):
-        scratch.opening[slot] += scratch.slope[slot] * (state.place[i] - state.gathered_place[i])
-    return least if sources else 1.0
+        rolling = 0.0 if circles.fixed_width[i] else 1 / max(distance * state.rigid_bend[i] / state.speed[i] ** 2, 1e-3)
+        climb = force / distance * (rolling - 1)
+        motion_row(freedoms, poses, bodies, centre, y, -x, row)
+        for a in range(len(row)):
+            for b in range(len(row)):
+                stiffness[a, b] += climb * row[a] * row[b]
+        # A turning body carries its points along arcs, and the track's body turns the force too.
+        for side, body in enumerate(bodies):
+            turn = freedoms[body, 2]
+            if turn >= 0:
+                outward = force * (x * (centre[0] - poses[body, 0]) + y * (centre[1] - poses[body, 1]))
+                stiffness[turn, turn] += -outward if side else outward
+                for a in range(0 if side else len(row)):
+                    stiffness[turn, a] -= force * row[a]
+                    stiffness[a, turn] -= force * row[a]
 
 
 @leaf
 def _accept(
-    mechanism: Mechanism, state: State, sources: int, scratch: Scratch, blend: float
+    tracks: Tracks, circles: Circles, state: State, sources: int, scratch: Scratch, blend: float
 ) -> tuple[float, float, float, bool]:
     """Take the new forces. Returns their greatest change, the greatest of them, the deepest that a circle sinks
     over its radius, and whether a contact that was left out now overlaps."""
@@ -280,41 +326,41 @@ def _accept(
         change, greatest = max(change, abs(force - state.force[i])), max(greatest, force)
         state.force[i] = force
         if force > 0:
-            sinking = max(sinking, -state.rigid_gap[i] / (0.8 * mechanism.circles.radius[i]))
+            sinking = max(sinking, -state.rigid_gap[i] / circles.radius[i])
             for other in range(np.uint64(len(state.order))):
-                scratch.opening[other] += state.compliance[slot, other] * force
-                scratch.slope[other] += state.slopes[slot, other] * force
+                scratch.opening[other] += scratch.compliance[slot, other] * force
+                scratch.slope[other] += scratch.slopes[slot, other] * force
     for slot, i in enumerate(state.order):
         state.gap[i], slope = scratch.opening[slot], scratch.slope[slot]
         missed |= slot >= sources and state.gap[i] < 0
         if not state.wide[i]:  # Uneven knots tilt the smooth part; a wide strip's own geometry cancels that.
-            slope += mechanism.tracks.log_compliance[mechanism.circles.track[i]] * state.force[i] * state.stretch[i] / 2
+            slope += tracks.log_compliance[circles.track[i]] * state.force[i] * state.stretch[i] / 2
         state.slope[i] += blend * (slope - state.slope[i])
     return change, greatest, sinking, missed
 
 
 @leaf
-def _balance(mechanism: Mechanism, state: State, sources: int, scratch: Scratch, load: Floats, typical: float) -> bool:
+def _balance(lever: Floats, state: State, sources: int, scratch: Scratch, load: Floats, noise: float) -> bool:
     """If the forces all but balance the load, scale each by a hair so that they do; say whether they now do."""
-    unknowns, system, total = len(load), scratch.balance, typical
-    for slot in range(sources):
-        total += scratch.trial[slot]
+    unknowns, system, greatest = len(load), scratch.stiffness, scratch.through.max()
     for polished in (False, True):
         worst = 0.0
         for a in range(unknowns):
             system[unknowns, a] = load[a]
             for slot in range(sources):
                 system[unknowns, a] += scratch.jacobian[slot, a] * scratch.trial[slot]
-            worst = max(worst, abs(system[unknowns, a]) / mechanism.lever[a])
-        if worst <= _BALANCE_TOLERANCE * total:
+            left = abs(system[unknowns, a]) / lever[a]
+            if left > _BALANCE_TOLERANCE * greatest:
+                worst = max(worst, left / (scratch.through[a] + noise))
+        if worst == 0:
             for slot in range(sources):
                 state.force[state.order[slot]] = scratch.trial[slot]
             return True
-        if polished or worst > 1e-5 * total:
+        if polished or worst > 1e-5:
             return False
         for a in range(unknowns):
             for b in range(a + 1):
-                system[a, b] = 1e-13 * total * mechanism.lever[a] ** 2 if a == b else 0.0
+                system[a, b] = 1e-13 * (scratch.through[a] + noise) * lever[a] ** 2 if a == b else 0.0
                 for slot in range(sources):
                     system[a, b] += scratch.trial[slot] * scratch.jacobian[slot, a] * scratch.jacobian[slot, b]
         if not cholesky(system):
@@ -331,15 +377,14 @@ def _balance(mechanism: Mechanism, state: State, sources: int, scratch: Scratch,
 
 
 @leaf
-def _record(mechanism: Mechanism, state: State, move: Floats, solution: Solution, step: int) -> None:
-    for k in range(len(move)):
-        solution.motion[step, k] = state.motion[k] + move[k]
+def _record(circles: Circles, state: State, solution: Solution, step: int) -> None:
     for i in range(len(state.force)):
-        radius, size = mechanism.circles.radius[i], np.sqrt(state.normal[i, 0] ** 2 + state.normal[i, 1] ** 2)
+        radius, size = circles.radius[i], np.sqrt(state.normal_x[i] ** 2 + state.normal_y[i] ** 2)
+        x, y = state.normal_x[i] / size, state.normal_y[i] / size
         solution.pressing[step, i], solution.force[step, i] = state.force[i], state.force[i] * size
         solution.gap[step, i] = 0.0 if state.force[i] > 0 else max(state.gap[i], 0.0)
         solution.curvature[step, i] = max(1 / radius + state.track_curvature[i], 1e-9 / radius)
         solution.place[step, i], solution.spread[step, i] = state.place[i], state.spread[i]
-        for axis in range(2):
-            solution.direction[step, i, axis] = state.normal[i, axis] / size
-            solution.point[step, i, axis] = state.centre[i, axis] + radius * state.normal[i, axis] / size
+        solution.direction[step, i, 0], solution.direction[step, i, 1] = x, y
+        solution.point[step, i, 0] = state.centre_x[i] + radius * x
+        solution.point[step, i, 1] = state.centre_y[i] + radius * y

@@ -7,8 +7,8 @@ A strip carries a semi-elliptic pressure. Three points, at its middle and at ±h
 import numpy as np
 
 from trochos.fem.jit import inlined, leaf
-from trochos.reducer.plane import Floats
-from trochos.solvers.contact.mechanism import Mechanism, State, Steps, Tracks
+from trochos.reducer.plane import Floats, Ints
+from trochos.solvers.contact.mechanism import Circles, State, Steps, Tracks
 
 DEGREE = 7
 _SETTLED = 3e-3  # Knots. A last move this short is made on the Taylor series.
@@ -16,10 +16,10 @@ _MOST_MOVES = 40
 
 
 @leaf
-def place_bodies(mechanism: Mechanism, steps: Steps, step: int, motion: Floats, poses: Floats) -> None:
+def place_bodies(unknowns: Ints, steps: Steps, step: int, motion: Floats, poses: Floats) -> None:
     """Each row of `poses` gets the body's displaced origin, then sine and cosine of its whole and its extra turn."""
     for body in range(len(poses)):
-        freedoms = mechanism.freedoms[body]
+        freedoms = unknowns[body]
         for axis in range(2):
             poses[body, axis] = steps.origins[step, body, axis] + (motion[freedoms[axis]] if freedoms[axis] >= 0 else 0)
         extra = motion[freedoms[2]] if freedoms[2] >= 0 else 0.0
@@ -29,31 +29,34 @@ def place_bodies(mechanism: Mechanism, steps: Steps, step: int, motion: Floats, 
 
 
 @leaf
-def locate_strips(mechanism: Mechanism, steps: Steps, step: int, poses: Floats, state: State) -> None:
+def locate_strips(
+    tracks: Tracks, polynomials: Floats, circles: Circles, steps: Steps, step: int, poses: Floats, state: State
+) -> None:
     """Slide each strip to where its gap, elastic slope included, is least."""
-    tracks, circles = mechanism.tracks, mechanism.circles
     for i in range(len(circles.radius)):
         carrier, track = circles.body[i], circles.track[i]
         x = steps.centres[step, i, 0] - steps.origins[step, carrier, 0]
         y = steps.centres[step, i, 1] - steps.origins[step, carrier, 1]
         sin, cos = poses[carrier, 4], poses[carrier, 5]
-        state.centre[i, 0] = poses[carrier, 0] + x * cos + y * sin
-        state.centre[i, 1] = poses[carrier, 1] + y * cos - x * sin
+        state.centre_x[i] = poses[carrier, 0] + x * cos + y * sin
+        state.centre_y[i] = poses[carrier, 1] + y * cos - x * sin
         body = tracks.body[track]
-        x, y = state.centre[i, 0] - poses[body, 0], state.centre[i, 1] - poses[body, 1]
+        x, y = state.centre_x[i] - poses[body, 0], state.centre_y[i] - poses[body, 1]
         sin, cos = poses[body, 2], poses[body, 3]
         x, y = x * cos - y * sin, y * cos + x * sin
 
         place, radius, stride, previous = state.place[i], circles.radius[i], 2.0, 0.0
         for attempt in range(_MOST_MOVES):
-            distance, slope, bend, nx, ny, swing, speed, stretch, curvature = _probe(tracks, track, place, x, y)
+            distance, slope, bend, nx, ny, swing, speed, stretch, curvature = _probe(
+                tracks, polynomials, track, place, x, y
+            )
             spread = state.half_width[i] / (speed * np.sqrt(2.0))
             if circles.fixed_width[i] > 0:
                 spread = move = 0.0
                 break
             if state.wide[i]:
-                before = _probe(tracks, track, place - spread, x, y)
-                after = _probe(tracks, track, place + spread, x, y)
+                before = _probe(tracks, polynomials, track, place - spread, x, y)
+                after = _probe(tracks, polynomials, track, place + spread, x, y)
                 distance = distance / 2 + (before[0] + after[0]) / 4
                 slope = slope / 2 + (before[1] + after[1]) / 4
                 bend = (after[1] - before[1]) / (2 * spread)
@@ -75,12 +78,12 @@ def locate_strips(mechanism: Mechanism, steps: Steps, step: int, poses: Floats, 
         state.speed[i], state.track_curvature[i] = speed * (1 + stretch * move), curvature
         state.rigid_gap[i] = distance - radius + move * (slope + bend * move / 2) + steps.extra_gaps[step, i]
         state.rigid_bend[i] = bend
-        state.normal[i, 0], state.normal[i, 1] = nx * cos + ny * sin, ny * cos - nx * sin
+        state.normal_x[i], state.normal_y[i] = nx * cos + ny * sin, ny * cos - nx * sin
 
 
 @inlined
 def _probe(
-    tracks: Tracks, track: int, place: float, x: float, y: float
+    tracks: Tracks, polynomials: Floats, track: int, place: float, x: float, y: float
 ) -> tuple[float, float, float, float, float, float, float, float, float]:
     """From the centre (x, y) to the track at `place`: the distance and its two derivatives, the direction and
     its clockwise rate of turn; then the track's speed, stretch and curvature."""
@@ -92,7 +95,7 @@ def _probe(
     for power in range(DEGREE, -1, -1):
         ax, ay = ax * z + vx, ay * z + vy
         vx, vy = vx * z + px, vy * z + py
-        px, py = px * z + tracks.polynomials[row, power, 0], py * z + tracks.polynomials[row, power, 1]
+        px, py = px * z + polynomials[row, power, 0], py * z + polynomials[row, power, 1]
     vx, vy, ax, ay = vx * 2 * pieces, vy * 2 * pieces, ax * 8 * pieces**2, ay * 8 * pieces**2
     distance = np.sqrt((px - x) ** 2 + (py - y) ** 2)
     inverse, speed = 1 / distance, np.sqrt(vx * vx + vy * vy)
@@ -105,13 +108,14 @@ def _probe(
 
 
 @inlined
-def motion_row(mechanism: Mechanism, poses: Floats, state: State, i: int, x: float, y: float, row: Floats) -> None:
-    """How far, along (x, y), the track moves against circle i for a unit of each unknown."""
+def motion_row(
+    freedoms: Ints, poses: Floats, bodies: tuple[int, int], at: tuple[float, float], x: float, y: float, row: Floats
+) -> None:
+    """How far the first body moves against the second, at a point and along (x, y), for a unit of each unknown."""
     for k in range(len(row)):
         row[k] = 0.0
-    for side in range(2):
-        body = mechanism.circles.body[i] if side else mechanism.tracks.body[mechanism.circles.track[i]]
-        turn = (state.centre[i, 1] - poses[body, 1]) * x - (state.centre[i, 0] - poses[body, 0]) * y
+    for side, body in enumerate(bodies):
+        turn = (at[1] - poses[body, 1]) * x - (at[0] - poses[body, 0]) * y
         for axis, share in enumerate((x, y, turn)):
-            if mechanism.freedoms[body, axis] >= 0:
-                row[mechanism.freedoms[body, axis]] += -share if side else share
+            if freedoms[body, axis] >= 0:
+                row[freedoms[body, axis]] += -share if side else share

@@ -1,6 +1,6 @@
 """The contact problem as plain arrays. Angles are in radians, clockwise; positions on a track are in knots."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple, Self, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +10,20 @@ from trochos.reducer.plane import Floats, Ints
 Flags = NDArray[np.bool_]
 
 
-class Tracks(NamedTuple):
+class Records:
+    """Declares the columns of a record array. One such argument compiles far sooner than an array per column."""
+
+    @classmethod
+    def of(cls, count: int, **columns: Any) -> Self:
+        kinds = {Floats: np.float64, Ints: np.int64, Flags: np.bool_}
+        layout = np.dtype([(name, kinds[kind]) for name, kind in cls.__annotations__.items()], align=True)
+        records = np.zeros(count, layout)
+        for name, values in columns.items():
+            records[name] = values
+        return cast(Self, records.view(np.recarray))
+
+
+class Tracks(Records):
     """Closed curves on which circles may press. One entry for each track."""
 
     body: Ints
@@ -18,25 +31,18 @@ class Tracks(NamedTuple):
     pieces: Ints
     """Polynomial pieces in each knot interval."""
     first_piece: Ints
-    polynomials: Floats
-    """(piece, power, x or y) in the body's own frame, for a variable from −1 to 1."""
     first_patch: Ints
     """Where the track's patches start in its body's table."""
     table_start: Ints
     table_size: Ints
     """Patches on the track's body; zero if the body is rigid."""
-    tables: NDArray[np.float32]
-    """Each elastic body's patch compliance, flattened, one after another."""
     log_compliance: Floats
     """Near a unit force the surface sinks by this times −ln(distance) ..."""
     kink_compliance: Floats
     """... plus this times curvature × distance, plus something smooth."""
-    log_row: Floats
-    kink_row: Floats
-    """What patches make of those two kernels, by their distance in knots."""
 
 
-class Circles(NamedTuple):
+class Circles(Records):
     """One entry for each contact: a circle on one body, against a track on another."""
 
     body: Ints
@@ -50,15 +56,21 @@ class Circles(NamedTuple):
     """A second Hertz contact behind the circle adds this times −ln(force)."""
     fixed_width: Floats
     """If not zero, the contact is a cell of this half-width, which stays where it is put on its track."""
-    support: Floats
-    """(contact, contact): compliance of whatever carries the circles."""
     swivels: Flags
     """Its support yields in any direction, as a round beam does, so couplings go by the cosine between forces."""
 
 
 class Mechanism(NamedTuple):
     tracks: Tracks
+    polynomials: Floats
+    """The tracks' pieces as (piece, power, x or y), in their body's own frame, for a variable from −1 to 1."""
+    tables: NDArray[np.float32]
+    """Each elastic body's patch compliance, flattened, one after another."""
+    singular: Floats
+    """What patches make of the kernels −ln(distance) and distance, by how many knots they lie apart."""
     circles: Circles
+    support: Floats
+    """(contact, contact): compliance of whatever carries the circles."""
     freedoms: Ints
     """(body, shift x or shift y or turn): the number of the unknown, or −1 where the body is held."""
     lever: Floats
@@ -104,11 +116,9 @@ class Solution(NamedTuple):
     """Of the force on the track's body."""
 
 
-class State(NamedTuple):
-    """The solver's working arrays, one entry for each contact unless noted."""
+class State(Records):
+    """What the solver knows of each contact."""
 
-    motion: Floats
-    """One for each unknown."""
     force: Floats
     gap: Floats
     place: Floats
@@ -125,17 +135,16 @@ class State(NamedTuple):
     slope: Floats
     bend: Floats
     """First and second derivative along u of the elastic displacement, without the strip's own dent."""
-    centre: Floats
-    normal: Floats
+    centre_x: Floats
+    centre_y: Floats
+    normal_x: Floats
+    normal_y: Floats
     """The strip's mean direction of force; a little short of unit length if the strip is wide."""
     wide: Flags
     order: Ints
     """The contacts that may carry load, then the rest. Their rank in it is their slot."""
     gathered_place: Floats
     gathered_spread: Floats
-    """Where each contact was when the matrices below were read from the tables."""
-    compliance: Floats
-    slopes: Floats
-    """(source slot, target slot): displacement at the target, and its derivative along the target's track."""
+    """Where the contact was when the tables were last read."""
     smooth_compliance: Floats
     """The part of each contact's own compliance that does not depend on its strip's width."""

@@ -44,9 +44,4 @@ def new_solution(mechanism: Mechanism, total: int) -> Solution:
 
 def solve(mechanism: Mechanism, steps: Steps, solution: Solution) -> None:
     """Fill `solution` with all steps in turn, on this thread."""
-    count, unknowns = len(mechanism.circles.radius), len(mechanism.lever)
-    arrays = {name: np.zeros(count) for name in State._fields}
-    arrays |= {name: np.zeros((count, 2)) for name in ("centre", "normal")}
-    arrays |= {name: np.zeros((count, count)) for name in ("compliance", "slopes")}
-    arrays |= {"motion": np.zeros(unknowns), "wide": np.zeros(count, bool), "order": np.arange(count)}
-    solve_steps(mechanism, steps, State(**arrays), solution)  # type: ignore[arg-type]
+    solve_steps(mechanism, steps, State.of(len(mechanism.support)), solution)

@@ -45,8 +45,8 @@ def fit_curve(curve: Curve, knots: Knots) -> Floats:
         pieces *= 2
 
 
-def join_tracks(bodies: Sequence[Body]) -> Tracks:
-    """Tracks are numbered in the order given, and so are the bodies, from 0."""
+def join_tracks(bodies: Sequence[Body]) -> tuple[Tracks, Floats, NDArray[np.float32], Floats]:
+    """The first four entries of a `Mechanism`. Tracks and bodies are numbered from 0, in the order given."""
     whole, real, tables, start, first_piece = [], [], [], 0, 0
     for number, (curves, sheet, table) in enumerate(bodies):
         softness = 1 / (sheet.modulus * sheet.thickness) if sheet else 0.0
@@ -57,11 +57,10 @@ def join_tracks(bodies: Sequence[Body]) -> Tracks:
             first_piece, first_patch = first_piece + curve.shape[0] * curve.shape[1], first_patch + curve.shape[0]
         tables.append(np.zeros(0, np.float32) if table is None else table.ravel())
         start += size**2
-    body, knots, pieces, first_pieces, first_patches, starts, sizes = np.array(whole).T.copy()
+    names = "body", "knots", "pieces", "first_piece", "first_patch", "table_start", "table_size"
+    log, kink = np.transpose(real)
+    tracks = Tracks.of(
+        len(whole), log_compliance=log, kink_compliance=kink, **dict(zip(names, np.transpose(whole), strict=True))
+    )
     polynomials = np.concatenate([curve.reshape(-1, DEGREE + 1, 2) for curves, *_ in bodies for curve in curves])
-    log, kink = np.array(real).T.copy()
-    joined = tables[0] if len(tables) == 1 else np.concatenate(tables)
-    return Tracks(
-        body, knots, pieces, first_pieces, polynomials, first_patches, starts, sizes, joined, log, kink,
-        *singular_rows(),
-    )  # fmt: skip
+    return tracks, polynomials, tables[0] if len(tables) == 1 else np.concatenate(tables), np.array(singular_rows())

@@ -59,6 +59,8 @@ def build_parser() -> argparse.ArgumentParser:
         return added
 
     command("run", "loads, pressures and stresses at one crank angle")
+    sweep = command("sweep", "one crank turn: envelopes, transmission error, stiffness and backlash")
+    sweep.add_argument("--steps", type=int, default=360, metavar="N", help="equal steps from 0 deg (default: 360)")
 
     example = command("example", "list the example cases, or copy one", reads_case=False, computes=False)
     example.add_argument("name", nargs="?", metavar="NAME", help="the example to print")

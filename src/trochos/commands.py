@@ -20,12 +20,23 @@ from trochos.reports.files import json_text, write_text
 from trochos.reports.tables import Section, as_text
 
 if TYPE_CHECKING:
-    from trochos.solvers.results import Result
+    from trochos.reports.output import AnyResult
 
 
 def run(options: Namespace) -> None:
     case = _case(options)
+    _announce_compiling()
     _deliver(trochos.analyse(case), options)
+
+
+def sweep(options: Namespace) -> None:
+    case = _case(options)
+    _announce_compiling()
+    from trochos.solvers.analysis import most_steps
+
+    _require_range("--steps", options.steps, 1, most_steps(case))
+    angles = [360 * step / options.steps for step in range(options.steps)]
+    _deliver(trochos.sweep(case, angles, progress=True), options)
 
 
 def example(options: Namespace) -> None:
@@ -48,13 +59,25 @@ def _case(options: Namespace) -> Case:
     return load_case(options.case, parse_settings(options.set))
 
 
+def _require_range(option: str, value: float, low: float, high: float) -> None:
+    if not low <= value <= high:
+        raise CaseError(f"{option} = {value}: out of range; allowed: {low:g} to {high:g}")
+
+
+def _announce_compiling() -> None:
+    from trochos.fem.jit import on_first_compile
+
+    if sys.stderr.isatty():
+        on_first_compile(lambda: print("Compiling kernels. This is done once, and takes a while.", file=sys.stderr))
+
+
 def _write_new(path: str, text: str) -> None:
     if Path(path).exists():
         raise CaseError(f"{path}: exists already and will not be overwritten; choose another name")
     print(f"Wrote {write_text(path, text)}")
 
 
-def _deliver(result: "Result", options: Namespace) -> None:
+def _deliver(result: "AnyResult", options: Namespace) -> None:
     """Files first: a reader who stops reading must not cost the user the results."""
     folder = options.out
     if folder is None and not options.json:

@@ -1,0 +1,85 @@
+"""Plots over the crank angle."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from trochos.reports.figures import DISC_COLOURS, PART_NAMES, label_chart, new_figure
+from trochos.reports.tables import shown
+from trochos.solvers.stiffness import StiffnessCurve
+from trochos.solvers.sweep_result import SweepResult
+
+CRANK = "Crank angle (°)"
+
+
+def contacts(result: SweepResult, group: str) -> Figure:
+    """A map of every part's force, then the envelopes of force and pressure."""
+    part, order = PART_NAMES[group], np.argsort(result.crank_angle)
+    figure, (chart, *envelopes) = new_figure(f"{part} loads over the sweep", result.case.name, (8, 8.5), rows=3)
+    force = getattr(result.discs[0], group).force[order]
+    cells = chart.pcolormesh(result.crank_angle[order], np.arange(1, force.shape[1] + 1), force.T, rasterized=True)
+    figure.colorbar(cells, ax=chart, label="Force (N)" + ", disc 1" * (len(result.discs) > 1), pad=0.01)
+    chart.set(xlabel=CRANK, ylabel=f"{part} number")
+    chart.yaxis.set_major_locator(MaxNLocator(integer=True))
+    for axes, quantity, unit in zip(envelopes, ("force", "pressure"), ("N", "MPa"), strict=True):
+        _per_disc(axes, result, [getattr(getattr(disc, group), quantity).max(axis=1) for disc in result.discs])
+        label_chart(axes, CRANK, f"Greatest {quantity} ({unit})")
+    return figure
+
+
+def bearing_load(result: SweepResult) -> Figure:
+    figure, (axes,) = new_figure("Load on the crank bearing", result.case.name)
+    _per_disc(axes, result, [disc.bearing_load for disc in result.discs])
+    label_chart(axes, CRANK, "Force (N)")
+    return figure
+
+
+def transmission_error(result: SweepResult) -> Figure:
+    title = f"Loaded transmission error, about a mean wind-up of {result.windup.mean():.4g}″"
+    rows = 2 if result.spectrum else 1
+    figure, (axes, *below) = new_figure(title, result.case.name, (7.5, 1.2 + 2.8 * rows), rows=rows)
+    axes.plot(result.crank_angle, result.transmission_error, marker=_marker(result), color=DISC_COLOURS[0])
+    label_chart(axes, CRANK, "Error (arcsec)")
+    if result.spectrum:
+        order, amplitude = result.spectrum
+        count = max(int(np.flatnonzero(amplitude >= 0.01 * amplitude.max())[-1]) + 2, 20)
+        below[0].bar(order[:count], amplitude[:count], 0.6 * order[0], color=DISC_COLOURS[0])
+        below[0].xaxis.set_major_locator(MaxNLocator(integer=True))
+        label_chart(below[0], "Cycles per crank turn", "Amplitude (arcsec)")
+    return figure
+
+
+def stiffness(curve: StiffnessCurve, name: str) -> Figure:
+    figure, (axes,) = new_figure("Torque against wind-up", name, (7.5, 4.8))
+    axes.plot(curve.windup, curve.torque, marker=".", color=DISC_COLOURS[0])
+    axes.axvspan(
+        *curve.windup_at(0.03),
+        color=DISC_COLOURS[1],
+        alpha=0.18,
+        linewidth=0,
+        label=f"lost motion {curve.lost_motion:.3g}″",
+    )
+    slope = f"{curve.torsional_stiffness:.4g} N·m/arcmin, " if curve.torsional_stiffness else ""
+    axes.legend(title=f"{slope}backlash {curve.backlash:.3g}″", frameon=False, loc="upper left", alignment="left")
+    label_chart(axes, "Wind-up (arcsec)", "Torque (N·m)")
+    return figure
+
+
+def _per_disc(axes: Axes, result: SweepResult, curves: list[np.ndarray]) -> None:
+    for index, values in enumerate(curves):
+        axes.plot(
+            result.crank_angle, values, marker=_marker(result), color=DISC_COLOURS[index], label=f"disc {index + 1}"
+        )
+    disc, step = np.unravel_index(np.argmax(curves), np.shape(curves))
+    angle, peak = result.crank_angle[step], curves[disc][step]
+    axes.plot(angle, peak, "o", color="black", fillstyle="none", label=f"worst: {shown(float(peak))} at {angle:g}°")
+    axes.set_ylim(0, 1.1 * peak or 1)
+    axes.margins(x=0)
+    axes.legend(
+        handles=axes.lines[len(curves) == 1 :], frameon=False, ncols=4, loc="lower right", bbox_to_anchor=(1, 0.97)
+    )
+
+
+def _marker(result: SweepResult) -> str:
+    return "." if len(result) < 60 else ""
