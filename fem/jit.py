@@ -3,10 +3,16 @@
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
+import numpy as np
 from numba import njit
 from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# An unsigned index needs no test for counting from the end, and its loop can be vectorised.
+unsigned = cast(Callable[[int], int], np.uint64)
+# Numba compiles a function anew for each constant that it is called with, unless the constant is wrapped.
+any_int, any_bool = cast(Callable[[int], int], np.int64), cast(Callable[[bool], bool], np.bool_)
 
 # Sums may be reordered, but NaN and infinity keep their meaning.
 _OPTIONS = {

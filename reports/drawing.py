@@ -113,7 +113,7 @@ def rim_and_web(stress: DiscStress, case: Case, disc: int) -> Figure:
         for curve in np.unique(stress.curve):
             points, along = stress.point[stress.curve == curve], values[stress.curve == curve]
             edges = list(np.stack([points, np.roll(points, -1, axis=0)], axis=1))
-            lines = LineCollection(edges, array=along, linewidth=3.5, capstyle="round", **scale)  # type: ignore[arg-type]
+            lines = LineCollection(edges, array=along, linewidth=3.5, capstyle="round", **scale)
             axes.add_collection(lines)
             if 0 < curve < stress.curve[-1]:
                 x, y = points.mean(axis=0)

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import block_diag
+from scipy.linalg import block_diag, toeplitz
 
 from trochos.reducer.case import Case
 from trochos.reducer.materials import Material
@@ -63,7 +63,7 @@ class Cylinder(NamedTuple):
     def ring_of(self, count: int) -> Floats:
         """Compliance between `count` strips spaced evenly round it."""
         row = np.append(self.own, self.across(even_angles(count)[1:]))
-        return row[np.abs(np.arange(count) - np.arange(count)[:, None])]
+        return np.asarray(toeplitz(row))
 
     def groove(self) -> float:
         """What a cosine reaction on the far half adds to `own`."""
@@ -81,7 +81,7 @@ def pins(case: Case) -> Counterparts:
     else:
         bending = beam_compliance(case, material, ring.pin_radius, ring.end_gap, "resting")
         support = pin.own * np.eye(case.disc.count) + bending
-    return Counterparts(pin.radius, pin.log, pin.kink, 0, 0, True, np.kron(support, np.eye(ring.pins)))
+    return Counterparts(pin.radius, pin.log, pin.kink, 0, 0, True, _for_each_part(support, ring.pins))
 
 
 def bushes(case: Case) -> Counterparts:
@@ -90,7 +90,11 @@ def bushes(case: Case) -> Counterparts:
     support = bush.own * np.eye(case.disc.count)
     if output.support != "rigid":
         support += beam_compliance(case, material, output.shaft_radius or bush.radius, output.end_gap, output.support)
-    return Counterparts(bush.radius, bush.log, bush.kink, 0, 0, True, np.kron(support, np.eye(output.holes)))
+    return Counterparts(bush.radius, bush.log, bush.kink, 0, 0, True, _for_each_part(support, output.holes))
+
+
+def _for_each_part(between_discs: Floats, parts: int) -> Floats:
+    return np.asarray(np.kron(between_discs, np.eye(parts)))
 
 
 def bearing(case: Case) -> Counterparts:
@@ -148,6 +152,6 @@ def beam_compliance(case: Case, material: Material, radius: float, end_gap: floa
     poisson, area = material.poisson_ratio, np.pi * radius**2
     bending, shearing = area * radius**2 / 4, area * 3 / (7 + 6 * poisson)  # Cowper's k·G·A, over E.
     energy = moment[:, None] * moment / bending + shear[:, None] * shear / shearing
-    full, count = np.trapezoid(energy, z) / material.youngs_modulus, case.disc.count
+    full, count = np.asarray(np.trapezoid(energy, z)) / material.youngs_modulus, case.disc.count
     held = full[:count, count:] @ np.linalg.solve(full[count:, count:], full[count:, :count]) if ends == "ends" else 0
     return np.asarray(full[:count, :count] - held)

@@ -61,7 +61,7 @@ class Drive:
 
         def solve_run(rows: slice) -> None:
             steps = self.steps(crank[rows], torques[rows], flaws)
-            run.solve(self.mechanism, steps, Solution(*(values[rows] for values in solution)))
+            run.solve(self.mechanism, steps, Solution._make(values[rows] for values in solution))
             if advance:
                 advance(len(steps.trend))
 

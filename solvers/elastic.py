@@ -76,8 +76,12 @@ class ElasticModel:
         pins, _, bore = self.drive.groups(index)
         own, tracks = slice(pins.start, bore.stop), self.drive.mechanism.tracks
         track = self.drive.mechanism.circles.track[own]
-        strips = (values[rows, own].copy() for values in (solution.place, solution.spread, solution.pressing))
-        return patch_forces(*strips, tracks.first_patch[track], tracks.knots[track], tracks.table_size[track[0]])
+        place, spread, force = (
+            values[rows, own].copy() for values in (solution.place, solution.spread, solution.pressing)
+        )
+        return patch_forces(
+            place, spread, force, tracks.first_patch[track], tracks.knots[track], tracks.table_size[track[0]]
+        )
 
 
 def solve(case: Case) -> Result:

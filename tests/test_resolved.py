@@ -3,6 +3,7 @@
 import json
 from functools import cache
 
+import numpy as np
 import pytest
 from drives import CHANGES, REFERENCE, drive
 
@@ -34,3 +35,10 @@ def test_peak_pressure_is_within_one_per_cent(name, group):
 
 def test_windup_is_within_one_per_cent(name):
     assert analysed(name).windup == pytest.approx(RESOLVED[name]["windup"], rel=TOLERANCE)
+
+
+@pytest.mark.parametrize("region", ["rim", "web"])
+def test_rim_and_web_stress_are_within_five_per_cent(name, region):
+    expected, stress = RESOLVED[name]["discs"][0]["stress"][region], analysed(name).discs[0].stress
+    nearest = [np.linalg.norm(stress.point - point, axis=1).argmin() for point in expected["point"]]
+    assert stress.highest[nearest] == pytest.approx(expected["value"], abs=0.05 * np.abs(expected["value"]).max())

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from trochos.fem.jit import kernel, leaf
+from trochos.fem.jit import any_int, kernel, leaf, unsigned
 from trochos.fem.patches import WIDEST_STENCIL
 from trochos.reducer.plane import Floats, Ints
 from trochos.solvers.contact.mechanism import Mechanism, State
@@ -87,13 +87,13 @@ def gather(
         j = order[slot]
         track = circles.track[j]
         size, body, share = tracks.table_size[track], tracks.body[track], blend * state.force[j]
-        first, last = np.uint64(starts[slot]), np.uint64(starts[slot + 1])
+        first, last = unsigned(starts[slot]), unsigned(starts[slot + 1])
         w0, w1 = weights[0, starts[slot]], weights[0, starts[slot] + 1]
         w2, w3 = weights[0, starts[slot] + 2], weights[0, starts[slot] + 3]
-        r0 = np.uint64(tracks.table_start[track] + size * patches[starts[slot]])
-        r1 = np.uint64(tracks.table_start[track] + size * patches[starts[slot] + 1])
-        r2 = np.uint64(tracks.table_start[track] + size * patches[starts[slot] + 2])
-        r3 = np.uint64(tracks.table_start[track] + size * patches[starts[slot] + 3])
+        r0 = unsigned(tracks.table_start[track] + size * patches[starts[slot]])
+        r1 = unsigned(tracks.table_start[track] + size * patches[starts[slot] + 1])
+        r2 = unsigned(tracks.table_start[track] + size * patches[starts[slot] + 2])
+        r3 = unsigned(tracks.table_start[track] + size * patches[starts[slot] + 3])
         # Slots on one body follow each other, so a whole run of them is read in one loop.
         target = 0
         while target < len(order):
@@ -101,15 +101,15 @@ def gather(
             other = tracks.body[circles.track[order[target]]]
             while end < len(order) and tracks.body[circles.track[order[end]]] == other:
                 end += 1
-            low, high, table = np.uint64(starts[target]), np.uint64(starts[end]), mechanism.tables
+            low, high, table = unsigned(starts[target]), unsigned(starts[end]), mechanism.tables
             if size and other == body:
                 for entry in range(low, high):
                     at = patches[entry]
                     response[entry] = (
                         w0 * table[r0 + at] + w1 * table[r1 + at] + w2 * table[r2 + at] + w3 * table[r3 + at]
                     )
-                for extra in range(first + np.uint64(4), last):
-                    weight, row = weights[0, extra], np.uint64(tracks.table_start[track] + size * patches[extra])
+                for extra in range(first + unsigned(4), last):
+                    weight, row = weights[0, extra], unsigned(tracks.table_start[track] + size * patches[extra])
                     for entry in range(low, high):
                         response[entry] += weight * table[row + patches[entry]]
             else:
@@ -121,21 +121,21 @@ def gather(
         kink *= state.track_curvature[j] * state.speed[j]
         for a in range(starts[slot], starts[slot + 1]):
             for b in range(starts[slot], starts[slot + 1]):
-                apart = np.uint64(abs(a - b))
-                response[np.uint64(a)] -= weights[0, np.uint64(b)] * (
+                apart = unsigned(abs(a - b))
+                response[unsigned(a)] -= weights[0, unsigned(b)] * (
                     log * mechanism.singular[0, apart] + kink * mechanism.singular[1, apart]
                 )
 
-        for target in range(np.uint64(len(order))):
-            i, low = np.uint64(order[target]), np.uint64(starts[target])
+        for target in range(unsigned(len(order))):
+            i, low = unsigned(order[target]), unsigned(starts[target])
             mean = slope = bend = 0.0
             for offset in range(4):
-                entry = low + np.uint64(offset)
+                entry = low + unsigned(offset)
                 mean += weights[0, entry] * response[entry]
                 slope += weights[1, entry] * response[entry]
                 bend += weights[2, entry] * response[entry]
             if state.wide[i]:
-                for entry in range(low + np.uint64(4), np.uint64(starts[target + np.uint64(1)])):
+                for entry in range(low + unsigned(4), unsigned(starts[target + unsigned(1)])):
                     mean += weights[0, entry] * response[entry]
                     slope += weights[1, entry] * response[entry]
                     bend += weights[2, entry] * response[entry]
@@ -153,7 +153,7 @@ def patch_forces(place: Floats, spread: Floats, force: Floats, first_patch: Ints
     forces, weights = np.zeros((size, len(force))), np.empty((3, WIDEST_STENCIL))
     for step in range(len(force)):
         for i in range(force.shape[1]):
-            first, count = strip_weights(place[step, i], spread[step, i], spread[step, i] > 0.1, weights, np.int64(0))
+            first, count = strip_weights(place[step, i], spread[step, i], spread[step, i] > 0.1, weights, any_int(0))
             for k in range(count):
                 forces[first_patch[i] + (first + k) % knots[i], step] += force[step, i] * weights[0, k]
     return forces

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trochos.fem.jit import joined, kernel, leaf
+from trochos.fem.jit import any_bool, any_int, joined, kernel, leaf, unsigned
 from trochos.reducer.plane import Floats, Ints
 from trochos.solvers.complementarity import cholesky, solve_contacts, substitute_back
 from trochos.solvers.contact.coupling import WIDEST_SPREAD, Stencils, gather, new_stencils
@@ -111,7 +111,7 @@ def _iterate(
     """The number of iterations that it took, or −1. Attempt 0 is warm, 1 cold, and 2 cold and wary."""
     tracks, circles, lever, load = mechanism.tracks, mechanism.circles, mechanism.lever, steps.loads[step]
     typical, size, move = _typical_force(lever, load), lever.max(), scratch.move
-    sources, stale = np.int64(0), np.bool_(True)
+    sources, stale = any_int(0), any_bool(True)
     for iteration in range(1, _COLD_ITERATIONS if attempt else _WARM_ITERATIONS):
         # Strips and elastic slopes feed back on each other. If that does not die out, damp it, then stop it.
         blend = 1.0 if iteration < 10 and attempt < 2 else 0.5 if iteration < 30 else 0.2 if iteration < 150 else 0.0
@@ -250,9 +250,9 @@ def _linearise_gaps(
         force, track, width = state.force[i], circles.track[i], state.half_width[i]
         # Strips have moved a little since the tables were read; the slopes make up for that, on both sides.
         moved = 0.0
-        for other in range(np.uint64(sources)):
+        for other in range(unsigned(sources)):
             moved += scratch.slopes[slot, other] * scratch.slope[other] * scratch.trial[other]
-        for other in range(np.uint64(count)):
+        for other in range(unsigned(count)):
             scratch.opening[other] += scratch.slopes[slot, other] * scratch.slope[other] * force
 
         log = tracks.log_compliance[track] + circles.log_compliance[i]
@@ -327,7 +327,7 @@ def _accept(
         state.force[i] = force
         if force > 0:
             sinking = max(sinking, -state.rigid_gap[i] / circles.radius[i])
-            for other in range(np.uint64(len(state.order))):
+            for other in range(unsigned(len(state.order))):
                 scratch.opening[other] += scratch.compliance[slot, other] * force
                 scratch.slope[other] += scratch.slopes[slot, other] * force
     for slot, i in enumerate(state.order):

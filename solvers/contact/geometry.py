@@ -6,7 +6,7 @@ A strip carries a semi-elliptic pressure. Three points, at its middle and at ±h
 
 import numpy as np
 
-from trochos.fem.jit import inlined, leaf
+from trochos.fem.jit import inlined, leaf, unsigned
 from trochos.reducer.plane import Floats, Ints
 from trochos.solvers.contact.mechanism import Circles, State, Steps, Tracks
 
@@ -90,7 +90,7 @@ def _probe(
     pieces, knots = tracks.pieces[track], tracks.knots[track]
     scaled = (place - knots * np.floor(place / knots)) * pieces
     piece = min(max(int(scaled), 0), knots * pieces - 1)
-    z, row = 2 * (scaled - piece) - 1, np.uint64(tracks.first_piece[track] + piece)
+    z, row = 2 * (scaled - piece) - 1, unsigned(tracks.first_piece[track] + piece)
     px = py = vx = vy = ax = ay = 0.0
     for power in range(DEGREE, -1, -1):
         ax, ay = ax * z + vx, ay * z + vy

@@ -10,7 +10,8 @@ import numpy as np
 from trochos.solvers.contact.equilibrium import solve_steps
 from trochos.solvers.contact.mechanism import Mechanism, Solution, State, Steps
 
-Item, Outcome = TypeVar("Item"), TypeVar("Outcome")
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
 
 # Each run of steps starts cold. Its length is fixed, so that results do not depend on the number of cores.
 RUN_LENGTH = 180
