@@ -1,14 +1,21 @@
 """A body that nothing holds, factored once."""
 
+from itertools import chain
+from typing import TypeVar
+
 import numpy as np
 import qdldl
+from numpy.typing import NDArray
 from scipy.sparse import csc_matrix, triu
 
 from trochos.fem.assembly import Matrix, to_global
 from trochos.fem.elements import corner_areas
 from trochos.fem.substitution import BLOCK, Factor, half_solve, shared_product, solve_in_place
+from trochos.fem.threads import on_all_cores
 from trochos.reducer.errors import NoSolutionError
 from trochos.reducer.plane import Floats, Ints, length, quarter_turn
+
+Real = TypeVar("Real", np.float32, np.float64)
 
 
 class FloatingBody:
@@ -35,28 +42,36 @@ class FloatingBody:
         held = self._held_displacements(loads - self.body_forces @ (self.modes.T @ loads))
         return held - self.modes @ (self.body_forces.T @ held)
 
-    def compliance(self, loads: Matrix) -> Floats:
+    def compliance(self, loads: Matrix, precision: type[Real]) -> NDArray[Real]:
         """Condense the body: the work of each column of `loads` on each column's displacement.
 
         It is quickest when neighbouring columns load neighbouring nodes.
         """
         count = loads.shape[1]
-        firsts, work = range(0, count, BLOCK), np.zeros((len(self.order), BLOCK))
-        cases = np.repeat(np.arange(count) % BLOCK, np.diff(loads.indptr))
-        rows, halves = self.rank[loads.indices], []
-        for first in firsts:
-            entries = slice(loads.indptr[first], loads.indptr[min(first + BLOCK, count)])
-            halves.append(half_solve(self.factor, rows[entries], cases[entries], loads.data[entries], work))
+        blocks = [slice(first, min(first + BLOCK, count)) for first in range(0, count, BLOCK)]
+        rows, cases = self.rank[loads.indices], np.repeat(np.arange(count) % BLOCK, np.diff(loads.indptr))
+
+        def solve_halves(some: list[slice]) -> list[tuple[Ints, Floats]]:
+            work = np.zeros((len(self.order), BLOCK))
+            spans = [slice(loads.indptr[block.start], loads.indptr[block.stop]) for block in some]
+            return [half_solve(self.factor, rows[span], cases[span], loads.data[span], work) for span in spans]
+
+        middle = len(blocks) // 2
+        halves = list(chain.from_iterable(on_all_cores(solve_halves, [blocks[:middle], blocks[middle:]])))
         # The body forces that balance each load add a term of rank six.
         sag = self._held_displacements(self.body_forces)
         resultants = loads.T @ self.modes
         cross = loads.T @ sag - resultants @ (self.body_forces.T @ sag) / 2
-        compliance: Floats = np.hstack([cross, resultants]) @ -np.hstack([resultants, cross]).T
-        for a, first in enumerate(firsts):
-            for b, other in enumerate(firsts[: a + 1]):
-                block = compliance[first : first + BLOCK, other : other + BLOCK]
-                block += shared_product(*halves[a], *halves[b])[: block.shape[0], : block.shape[1]]
-                compliance[other : other + BLOCK, first : first + BLOCK] = block.T
+        left, right = np.hstack([cross, resultants]), np.hstack([resultants, cross])
+        compliance = np.empty((count, count), precision)
+
+        def fill(index: int) -> None:
+            block = blocks[index]
+            row = np.hstack([shared_product(*halves[index], *other) for other in halves[: index + 1]])
+            row = row[: block.stop - block.start, : block.stop] - np.einsum("ik,jk", left[block], right[: block.stop])
+            compliance[block, : block.stop], compliance[: block.stop, block] = row, row.T
+
+        on_all_cores(fill, reversed(range(len(blocks))))
         return compliance
 
     def _held_displacements(self, loads: Floats) -> Floats:

@@ -24,8 +24,8 @@ def patch_shape(offset: Floats) -> Floats:
 
 
 def gauge_shape(offset: Floats) -> Floats:
-    """The weight with which a knot's value is read off the boundary; it has no second moment."""
-    return _sharpened(offset, 1 / 6, 0.0)
+    """The weight with which a knot's value is read off the boundary; it has no such moments."""
+    return _sharpened(offset, 1 / 6, 7 / 240)
 
 
 def patch_loads(nodes: Floats, loops: Sequence[Ints]) -> Matrix:

@@ -23,9 +23,9 @@ class Spot:
     edge: float
 
 
-def even_grading(radius: float, edges: float) -> Grading:
+def even_grading(edges: float) -> Grading:
     t = np.linspace(0, TURN, 361)
-    return Grading(t, radius * t, edges * t / TURN)
+    return Grading(t, edges * t / TURN)
 
 
 def focused_mesh(

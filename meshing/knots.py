@@ -11,7 +11,7 @@ from trochos.reducer.plane import TURN, Floats, even_angles, length
 from trochos.reducer.profile import Curve, Profile
 
 _PAD = 12
-_DENSE = 16  # Samples per knot in the table that turns t back into u.
+_DENSE = 8  # Samples per knot in the table that turns t back into u.
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,14 +50,14 @@ class Knots:
         laps, arc = np.divmod(self.arc_at(u), self.period_length)
         return np.asarray(self.t_at(arc) + laps * TURN / self.periods)
 
-    @cached_property
-    def dense_t(self) -> Floats:
-        return self.parameter(np.arange(self.count * _DENSE + 1) / _DENSE)
-
     def position(self, t: Floats) -> Floats:
         """u at t, closely enough to start a search."""
-        lap = (t - self.dense_t[0]) % TURN + self.dense_t[0]
-        return np.asarray(np.interp(lap, self.dense_t, np.arange(len(self.dense_t)) / _DENSE))
+        return np.asarray(np.interp(t - TURN * np.floor((t - self._dense[0][0]) / TURN), *self._dense))
+
+    @cached_property
+    def _dense(self) -> tuple[Floats, Floats]:
+        u = np.arange(self.count * _DENSE + 1) / _DENSE
+        return self.parameter(u), u
 
 
 def _padded(values: Floats, period: float) -> Floats:

@@ -69,8 +69,12 @@ def conditions(case: Case) -> list[Condition]:
 def rim_thickness(case: Case) -> float:
     """Least distance between a hole and the exact profile, over all discs."""
     angles = np.concatenate([hole_angles(case, disc) for disc in range(case.disc.count)])
-    depth = -Profile.of(case).distance(case.output.circle_radius * direction(angles), angles)
-    return float(depth.min() - case.output.hole_radius)
+    return _least_depth(Profile.of(case), case.output.circle_radius, tuple(angles)) - case.output.hole_radius
+
+
+@lru_cache(maxsize=16)
+def _least_depth(profile: Profile, radius: float, angles: tuple[float, ...]) -> float:
+    return -float(profile.distance(radius * direction(angles), np.array(angles)).max())
 
 
 def pin_gap_range(case: Case) -> tuple[float, float]:

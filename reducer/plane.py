@@ -11,7 +11,10 @@ ARCSEC = np.pi / (180 * 3600)
 
 
 def direction(angle: ArrayLike) -> Floats:
-    return np.stack([np.sin(angle), np.cos(angle)], axis=-1)
+    vector = np.empty((*np.shape(angle), 2))
+    np.sin(angle, out=vector[..., 0])
+    np.cos(angle, out=vector[..., 1])
+    return vector
 
 
 def angle_of(vector: Floats) -> Floats:
@@ -38,7 +41,7 @@ def moment(arm: Floats, force: Floats) -> Floats:
 
 
 def length(vector: Floats) -> Floats:
-    return np.hypot(vector[..., 0], vector[..., 1])
+    return np.sqrt(dot(vector, vector))
 
 
 def unit(vector: Floats) -> Floats:

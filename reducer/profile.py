@@ -15,6 +15,7 @@ from trochos.reducer.plane import TURN, Floats, direction, dot, length, moment, 
 
 # A rotation modification changes sign at root and tip; it does so over about this much phase (rad).
 _ROTATION_BLEND = 0.15
+_ZOOM = np.linspace(0, 1, 17)
 
 
 @dataclass(frozen=True)
@@ -107,13 +108,16 @@ class Profile:
     def distance(self, points: Floats, near: Floats) -> Floats:
         """Signed distance of each point from the profile, negative inside, within a lobe of t = `near`."""
         pitch = TURN / self.lobes
-        start = (np.floor(near / pitch) - 1) * pitch
-        grid = start[..., None] + self.samples(32, lobes=3)
-        for _ in range(7):
-            best = length(self.point(grid) - points[..., None, :]).argmin(axis=-1)[..., None]
-            around = np.take_along_axis(grid, np.clip(best + np.array([-1, 0, 1]), 0, grid.shape[-1] - 1), -1)
-            grid = np.linspace(around[..., 0], around[..., 2], 17, axis=-1)
-        foot = around[..., 1]
+        grid = ((np.floor(near / pitch) - 1) * pitch)[..., None] + self.samples(32, lobes=3)
+        for _ in range(4):
+            offsets = self.point(grid) - points[..., None, :]
+            squares = dot(offsets, offsets)
+            around = np.clip(squares.argmin(axis=-1), 1, grid.shape[-1] - 2)[..., None] + np.array([-1, 0, 1])
+            ends = np.take_along_axis(grid, around, -1)
+            grid = ends[..., :1] + (ends[..., 2:] - ends[..., :1]) * _ZOOM
+        before, here, after = np.moveaxis(np.take_along_axis(squares, around, -1), -1, 0)
+        lowest = np.clip((before - after) / (2 * np.maximum(before - 2 * here + after, 1e-300)), -1, 1)
+        foot = ends[..., 1] + lowest * (ends[..., 2] - ends[..., 1])
         offset = points - self.point(foot)
         return np.copysign(length(offset), dot(offset, self.normal(foot)))
 

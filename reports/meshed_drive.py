@@ -135,7 +135,7 @@ class _Mesher:
         gradings = grade(kinematics.disc_outline(case, index), rule)
         if case.bearing.kind == "journal":
             edges = max(gradings[-1].edges[-1], _JOURNAL_EDGES * self.fineness)
-            gradings[-1] = even_grading(case.disc.bore_radius, edges)
+            gradings[-1] = even_grading(edges)
         mesh = focused_mesh(curves, gradings, [part.spot for part in rounds], 1.5 * longest, _GROWTH * scale)
         disc = Body(f"D{index + 1}", "disc", mesh, pose.centre, "free", float(pose.turn))
         self.drive.bodies.append(disc)
@@ -207,7 +207,7 @@ class _Mesher:
 
     def _cylinder(self, centre: Floats, radius: float, start: float, spots: list[Spot], edges: float) -> Mesh:
         """Its parameter, and its first node, start from the direction `start`."""
-        grading = even_grading(radius, edges * self.fineness)
+        grading = even_grading(edges * self.fineness)
         longest, growth = radius / 2.5 / self.fineness, _GROWTH / self.fineness
         return focused_mesh([lambda t: centre + radius * direction(start + t)], [grading], spots, longest, growth)
 

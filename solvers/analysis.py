@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from tqdm import tqdm
 
+from trochos.fem.threads import on_all_cores
 from trochos.reducer.case import Case
 from trochos.reducer.errors import CaseError
 from trochos.reducer.feasibility import require_feasible
 from trochos.reducer.flaws import Flaws
 from trochos.reducer.plane import ARCSEC, Floats
 from trochos.solvers import elastic, li
-from trochos.solvers.contact.run import on_all_cores
 from trochos.solvers.limits import range_warnings
 from trochos.solvers.play import find_play, interference, interference_warnings, rigid_drive
 from trochos.solvers.results import GROUPS, Contacts, DiscResult, Result

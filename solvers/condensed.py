@@ -89,4 +89,4 @@ def _condensed(boundary: Boundary, sheet: Sheet) -> CondensedDisc:
     mesh = quadratic_mesh(boundary.outline, boundary.knots, boundary.size)
     stiffness = assemble(mesh.nodes, mesh.triangles, sheet.modulus * sheet.thickness, sheet.poisson)
     body, patches = FloatingBody(stiffness, mesh.nodes, mesh.triangles), patch_loads(mesh.nodes, mesh.loops)
-    return CondensedDisc(boundary, sheet, mesh, body, patches, body.compliance(patches).astype(np.float32))
+    return CondensedDisc(boundary, sheet, mesh, body, patches, body.compliance(patches, np.float32))

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from trochos.fem.threads import on_all_cores
 from trochos.reducer import kinematics
 from trochos.reducer.case import Case
 from trochos.reducer.errors import NoSolutionError
@@ -65,7 +66,7 @@ class Drive:
             if advance:
                 advance(len(steps.trend))
 
-        run.on_all_cores(solve_run, run.runs(len(crank)))
+        on_all_cores(solve_run, run.runs(len(crank)))
         if (solution.iterations < 0).any():
             failed = int(solution.iterations.argmin())
             raise NoSolutionError(

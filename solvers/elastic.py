@@ -9,13 +9,13 @@ import numpy as np
 
 from trochos.fem.stress import StressField
 from trochos.fem.substitution import BLOCK
+from trochos.fem.threads import on_all_cores
 from trochos.reducer.case import Case
 from trochos.reducer.flaws import Flaws
 from trochos.reducer.plane import ARCSEC, Floats
 from trochos.solvers.condensed import CondensedDisc, condensed_disc, disc_boundary, mesh_size
 from trochos.solvers.contact.coupling import patch_forces
 from trochos.solvers.contact.mechanism import Solution
-from trochos.solvers.contact.run import on_all_cores
 from trochos.solvers.disc_field import placed_field
 from trochos.solvers.drive import Drive
 from trochos.solvers.pressures import Loads, disc_result

@@ -137,7 +137,7 @@ def _compliance(disc: SprungDisc, body: FloatingBody | None) -> Floats:
         return np.diag(1 / disc.springs)
     rows = 2 * disc.mesh.boundary_nodes + 1
     shape = (2 * len(disc.mesh.nodes), len(rows))
-    return body.compliance(Matrix((np.ones(len(rows)), rows, np.arange(len(rows) + 1)), shape=shape))
+    return body.compliance(Matrix((np.ones(len(rows)), rows, np.arange(len(rows) + 1)), shape=shape), np.float64)
 
 
 def _gap_jacobian(case: Case, disc: SprungDisc, index: int) -> Floats:

@@ -101,9 +101,8 @@ def test_what_a_plane_deck_cannot_hold_is_refused(small, changes, start):
 @needs_ccx
 def test_calculix_agrees_on_a_small_drive(small):
     case = small.replace({"bearing.material": "rigid"})
-    answer, result = run_ccx(deck_of(case, meshed_drive(case, fineness=0.6))), trochos.analyse(case)
-    # A mesh coarse enough to be quick is some 2 % too stiff.
-    assert answer.windup == pytest.approx(result.windup, rel=0.03)
+    answer, result = run_ccx(deck_of(case, meshed_drive(case, fineness=0.8))), trochos.analyse(case)
+    assert answer.windup == pytest.approx(result.windup, rel=0.02)
     assert max(difference for *_, difference in force_rows(result, answer)) < 2
 
 

@@ -88,5 +88,5 @@ def test_condensed_compliance_equals_a_dense_solve():
     loads = random.normal(size=(stiffness.shape[0], 70)) * (random.random((stiffness.shape[0], 70)) < 0.03)
     balanced = loads - body.body_forces @ (body.modes.T @ loads)
     expected = balanced.T @ np.linalg.pinv(stiffness.toarray(), rcond=1e-10) @ balanced
-    assert body.compliance(csc_array(loads)) == pytest.approx(expected, abs=1e-8)
+    assert body.compliance(csc_array(loads), np.float64) == pytest.approx(expected, abs=1e-8)
     assert loads.T @ body.displacements(loads) == pytest.approx(expected, abs=1e-8)

@@ -1,36 +1,12 @@
-"""Solving many steps on all cores."""
-
-import os
-from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+"""Calling the solver from Python."""
 
 import numpy as np
 
 from trochos.solvers.contact.equilibrium import solve_steps
 from trochos.solvers.contact.mechanism import Mechanism, Solution, State, Steps
 
-Item = TypeVar("Item")
-Outcome = TypeVar("Outcome")
-
 # Each run of steps starts cold. Its length is fixed, so that results do not depend on the number of cores.
 RUN_LENGTH = 180
-
-
-def core_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def on_all_cores(job: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:
-    """`job` for each item, in order, on threads. Kernels release the GIL."""
-    items = list(items)
-    if len(items) < 2 or core_count() < 2:
-        return [job(item) for item in items]
-    pool = ThreadPoolExecutor(core_count())
-    try:
-        return list(pool.map(job, items))
-    finally:
-        pool.shutdown(cancel_futures=True)
 
 
 def runs(total: int) -> list[slice]:

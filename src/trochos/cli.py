@@ -62,6 +62,9 @@ def build_parser() -> argparse.ArgumentParser:
     sweep = command("sweep", "one crank turn: envelopes, transmission error, stiffness and backlash")
     sweep.add_argument("--steps", type=int, default=360, metavar="N", help="equal steps from 0 deg (default: 360)")
 
+    export = command("export", "write a file for another program", computes=False)
+    export.add_argument("file", metavar="FILE", help="its extension chooses the format: .inp is a CalculiX deck")
+
     example = command("example", "list the example cases, or copy one", reads_case=False, computes=False)
     example.add_argument("name", nargs="?", metavar="NAME", help="the example to print")
     example.add_argument("file", nargs="?", metavar="FILE", help="write it to this new file instead")

@@ -39,6 +39,15 @@ def sweep(options: Namespace) -> None:
     _deliver(trochos.sweep(case, angles, progress=True), options)
 
 
+def export(options: Namespace) -> None:
+    case = _case(options)
+    if Path(options.file).suffix.lower() != ".inp":
+        raise CaseError(f"{options.file}: not a known format; allowed: .inp")
+    from trochos.reports.calculix import calculix_deck
+
+    print(f"Wrote {write_text(options.file, calculix_deck(case), keep=[options.case])}")
+
+
 def example(options: Namespace) -> None:
     if options.name is None:
         rows = [[name, load_case(EXAMPLE_PREFIX + name, check=False).name] for name in examples()]
