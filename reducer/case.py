@@ -3,13 +3,16 @@
 from collections.abc import Mapping
 from typing import Any, Literal
 
+import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import ValidationError, field_validator
 
 from trochos.reducer.errors import CaseError
 from trochos.reducer.fields import Table
 from trochos.reducer.materials import Material
 from trochos.reducer.messages import explain
-from trochos.reducer.parts import Analysis, Bearing, Disc, Errors, Load, Modification, Output, Ring
+from trochos.reducer.parts import Analysis, Bearing, Crank, Disc, Drive, Errors, Load, Modification, Output, Ring
+from trochos.reducer.plane import Floats
 
 FORMAT = 1
 
@@ -26,10 +29,12 @@ class Case(Table):
     """Version of the file format."""
     name: str = ""
     """Title of summaries and plots."""
+    drive: Drive = Drive()
     ring: Ring
     disc: Disc
     output: Output
     bearing: Bearing = Bearing()
+    crank: Crank = Crank()
     material: Material = Material(name="steel")
     modification: Modification = Modification()
     errors: Errors = Errors()
@@ -64,6 +69,25 @@ class Case(Table):
     @property
     def lobes(self) -> int:
         return self.ring.pins - 1
+
+    @property
+    def ratio(self) -> int:
+        """Input speed over output speed; negative where they turn opposite ways."""
+        return -self.lobes if self.drive.fixed == "ring" else self.ring.pins
+
+    @property
+    def carrier_share(self) -> float:
+        """The carrier's torque over the output's; also the output's wind-up over the carrier's against the ring."""
+        return -self.lobes / self.ratio
+
+    @property
+    def carrier_torque(self) -> float:
+        return self.carrier_share * self.load.torque
+
+    def crank_in_ring(self, crank_angle: ArrayLike | None = None) -> Floats:
+        """The crank's angle against the ring, in radians, for its angle against the fixed member in degrees."""
+        angle = self.load.crank_angle if crank_angle is None else crank_angle
+        return np.asarray(np.radians(angle) * abs(self.carrier_share))
 
     @property
     def shape_coefficient(self) -> float:

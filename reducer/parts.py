@@ -20,6 +20,11 @@ from trochos.reducer.materials import Material, Plane
 Method = Literal["elastic", "li"]
 
 
+class Drive(Table):
+    fixed: Literal["ring", "carrier"] = "ring"
+    """The member that is held. The other is the output."""
+
+
 class Ring(Table):
     pins: Annotated[int, Quantity("", 3, 400, whole=True)]
     """Number of ring pins: one more than the disc has lobes."""
@@ -33,6 +38,8 @@ class Ring(Table):
     """A pin lies in a rigid groove, or rests at both ends and bends."""
     end_gap: Distance = 0.0
     """Axial distance from the outer discs to the pin's supports."""
+    housing_radius: Length | None = None
+    """Outer radius of the ring. By default it leaves a wall of 8 % of the pin circle's radius behind the pins."""
 
 
 class Disc(Table):
@@ -46,6 +53,8 @@ class Disc(Table):
     """Number of discs, on eccentrics spaced evenly round the crank."""
     spacing: Distance = 0.0
     """Axial gap between two discs."""
+    cutter_radius: Length | None = None
+    """Radius of the tool that cuts the profile. If given, it must fit the roots."""
     material: Material | None = None
     """The disc's material, if not `[material]`."""
 
@@ -97,6 +106,11 @@ class Bearing(Table):
     @property
     def kind(self) -> Literal["rollers", "catalogue", "journal"]:
         return "rollers" if self.rollers else "catalogue" if self.stiffness else "journal"
+
+
+class Crank(Table):
+    shaft_radius: Length | None = None
+    """Radius of the input shaft. By default 70 % of the most that fits inside the crank pin."""
 
 
 class Modification(Table):

@@ -57,6 +57,8 @@ def require_representable(case: Case) -> None:
             f"bearing.stiffness = {case.bearing.stiffness:g}: a catalogue bearing has no shape to mesh for CalculiX; "
             "allowed: bearing.rollers with bearing.roller_radius, or a plain journal"
         )
+    if case.drive.fixed != "ring":
+        raise CaseError("drive.fixed = 'carrier': the deck holds the ring and loads the carrier; allowed: 'ring'")
     if not case.load.torque:
         raise CaseError("load.torque = 0: without load nothing holds the disc in CalculiX; allowed: any other torque")
 

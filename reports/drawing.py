@@ -61,7 +61,7 @@ def draw_forces(axes: Axes, case: Case, disc: DiscResult, greatest: float) -> No
 
 
 def assembly(result: Result, disc: int) -> Figure:
-    case, loads, crank = result.case, result.discs[disc], np.radians(result.crank_angle)
+    case, loads, crank = result.case, result.discs[disc], float(result.case.crank_in_ring())
     figure, (axes,) = new_figure(_title("Assembly and forces", result, disc), case.name, (7.5, 8.2))
     draw_drive(axes, case, crank, disc)
     pitch = pitch_point(case, crank, disc)

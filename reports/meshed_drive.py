@@ -115,9 +115,9 @@ def _surface(body: Body, curve: int, around: Floats, reach: float) -> Surface:
 class _Mesher:
     def __init__(self, case: Case, fineness: float, disc_fineness: float) -> None:
         self.disc_fineness = fineness * disc_fineness
-        self.case, self.fineness, self.crank = case, fineness, float(np.radians(case.load.crank_angle))
+        self.case, self.fineness, self.crank = case, fineness, float(case.crank_in_ring())
         self.model = ElasticModel(case)
-        self.guess = self.model.solve(np.array([self.crank]), case.load.torque)
+        self.guess = self.model.solve([case.load.crank_angle], case.load.torque)
         self.drive = MeshedDrive(float(self.guess.motion[0, -1]))
 
     def add_disc(self, index: int) -> None:

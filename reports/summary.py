@@ -107,7 +107,9 @@ def _stress_sections(discs: tuple[DiscResult, ...], cyclic: bool) -> Iterator[Se
 
 def heading(case: Case, position: str) -> Section:
     discs = f", {case.disc.count} discs" if case.disc.count > 1 else ""
-    drive = f"{case.ring.pins} pins, {case.lobes} lobes{discs}; {case.load.torque:g} N*m, {position}"
+    drive = (
+        f"{case.ring.pins} pins, {case.lobes} lobes{discs}, ratio {case.ratio:+d}; {case.load.torque:g} N*m, {position}"
+    )
     method = f"method {case.analysis.method}, plane {case.analysis.plane}"
     return Section(case.name or "Cycloidal reducer", notes=[f"{drive}; {method}"])
 

@@ -14,7 +14,7 @@ from trochos.reducer.case import Case
 from trochos.reducer.errors import CaseError
 from trochos.reducer.feasibility import require_feasible
 from trochos.reducer.flaws import Flaws
-from trochos.reducer.plane import ARCSEC, Floats
+from trochos.reducer.plane import Floats
 from trochos.solvers import elastic, li
 from trochos.solvers.limits import range_warnings
 from trochos.solvers.play import find_play, interference, interference_warnings, rigid_drive
@@ -85,8 +85,8 @@ def _review(case: Case, angles: Floats, discs: tuple[DiscResult, ...]) -> tuple[
 
 def _sweep_elastic(case: Case, angles: Floats, advance: Callable[[int], object]) -> Swept:
     model = elastic.ElasticModel(case)
-    solution = model.solve(np.radians(angles), case.load.torque, advance)
-    return solution.motion[:, -1] / ARCSEC, model.disc_results(solution), model.details
+    solution = model.solve(angles, case.load.torque, advance)
+    return model.windup(solution), model.disc_results(solution), model.details
 
 
 def _sweep_li(case: Case, angles: Floats, advance: Callable[[int], object]) -> Swept:
@@ -112,7 +112,7 @@ def _stacked(steps: Sequence[DiscResult]) -> DiscResult:
 
 
 def _backlash(case: Case, angles: Floats) -> Floats:
-    return find_play(rigid_drive(case), np.radians(angles), Flaws.of(case)).backlash
+    return find_play(rigid_drive(case), case.crank_in_ring(angles), Flaws.of(case)).backlash
 
 
 def _stiffness(case: Case) -> StiffnessCurve | None:
@@ -128,6 +128,6 @@ def _stiffness(case: Case) -> StiffnessCurve | None:
         model = elastic.ElasticModel(case)
 
         def windups(torques: Floats) -> Floats:
-            return model.solve(np.radians(angle).repeat(len(torques)), torques).motion[:, -1] / ARCSEC
+            return model.windup(model.solve(angle.repeat(len(torques)), torques))
 
     return stiffness_curve(case, windups, float(_backlash(case, angle)[0]))

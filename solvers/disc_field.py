@@ -1,7 +1,5 @@
 """The disc as an elastic sheet."""
 
-import numpy as np
-
 from trochos.fem.elements import Sheet
 from trochos.fem.stress import StressField, recover_stress
 from trochos.meshing.triangulate import Mesh
@@ -21,5 +19,5 @@ def disc_sheet(case: Case) -> Sheet | None:
 
 def placed_field(case: Case, disc: int, mesh: Mesh, sheet: Sheet, displacement: Floats) -> StressField:
     """The field in the ring's frame, from a displacement in the disc's."""
-    pose = disc_pose(case, np.radians(case.load.crank_angle), disc)
+    pose = disc_pose(case, case.crank_in_ring(), disc)
     return recover_stress(pose.to_ring(mesh.nodes), mesh.triangles, sheet, rotate(displacement, pose.turn))

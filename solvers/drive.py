@@ -57,7 +57,10 @@ class Drive:
     def solve(
         self, crank: Floats, torque: Floats | float, flaws: Flaws, advance: Callable[[int], object] | None = None
     ) -> Solution:
-        """`crank` in radians and `torque` in N·m, for each step. `advance` hears of steps as they are done."""
+        """`crank` (rad, against the ring) and `torque` (N·m, on the carrier) for each step.
+
+        `advance` hears of steps as they are done.
+        """
         torques, solution = np.broadcast_to(torque, crank.shape), run.new_solution(self.mechanism, len(crank))
 
         def solve_run(rows: slice) -> None:
@@ -70,8 +73,8 @@ class Drive:
         if (solution.iterations < 0).any():
             failed = int(solution.iterations.argmin())
             raise NoSolutionError(
-                f"no balanced state at crank angle {np.degrees(crank[failed]):g} deg and "
-                f"{torques[failed]:g} N*m: the lobes may slip past the pins, or a part give way by most "
+                f"no balanced state at crank angle {np.degrees(crank[failed]) / abs(self.case.carrier_share):g} deg and "
+                f"{torques[failed] / self.case.carrier_share:g} N*m: the lobes may slip past the pins, or a part give way by most "
                 "of its radius; lower load.torque or the clearances"
             )
         return solution

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from trochos.fem.stress import StressField
 from trochos.fem.substitution import BLOCK
@@ -44,8 +45,14 @@ class ElasticModel:
             "patches": sum(len(disc.table) for disc in discs),
         }
 
-    def solve(self, crank: Floats, torque: Floats | float, advance: Callable[[int], object] | None = None) -> Solution:
-        return self.drive.solve(crank, torque, self.flaws, advance)
+    def solve(
+        self, angles: ArrayLike, torque: Floats | float, advance: Callable[[int], object] | None = None
+    ) -> Solution:
+        """At crank angles in degrees, under a torque on the output."""
+        return self.drive.solve(self.case.crank_in_ring(angles), self.case.carrier_share * torque, self.flaws, advance)
+
+    def windup(self, solution: Solution) -> Floats:
+        return np.asarray(self.case.carrier_share * solution.motion[:, -1] / ARCSEC)
 
     def disc_results(self, solution: Solution) -> tuple[DiscResult, ...]:
         """With one row for each step."""
@@ -86,7 +93,7 @@ class ElasticModel:
 
 def solve(case: Case) -> Result:
     model = ElasticModel(case)
-    solution = model.solve(np.radians([case.load.crank_angle]), case.load.torque)
+    solution = model.solve([case.load.crank_angle], case.load.torque)
     discs = tuple(
         replace(
             result.at(0),
@@ -95,4 +102,4 @@ def solve(case: Case) -> Result:
         )
         for index, (result, disc) in enumerate(zip(model.disc_results(solution), model.discs, strict=True))
     )
-    return Result(case, float(solution.motion[0, -1] / ARCSEC), discs, details=model.details)
+    return Result(case, float(model.windup(solution)[0]), discs, details=model.details)

@@ -50,7 +50,7 @@ def solve(case: Case) -> Result:
     compliances = [_compliance(disc, body) for disc, body in zip(discs, bodies, strict=True)]
     jacobians = [_gap_jacobian(case, disc, index) for index, disc in enumerate(discs)]
     load = np.zeros(3 * len(discs) + 1)
-    load[-1] = 1000 * case.load.torque
+    load[-1] = 1000 * case.carrier_torque
     forces, motion = settle(
         block_diag(*compliances),
         np.concatenate([disc.gather("gap")[disc.chosen] for disc in discs]),
@@ -70,7 +70,7 @@ def solve(case: Case) -> Result:
         result = disc_result(case, loads)
         if disc.mesh and body and sheet:
             displacement = _displacement(disc.mesh, body, sprung)
-            corners = disc_pose(case, np.radians(case.load.crank_angle), index).to_ring(disc.mesh.nodes)
+            corners = disc_pose(case, case.crank_in_ring(), index).to_ring(disc.mesh.nodes)
             result = replace(
                 result,
                 find_field=partial(placed_field, case, index, disc.mesh.disc, sheet, displacement),
@@ -83,7 +83,7 @@ def solve(case: Case) -> Result:
         "mesh_size": mesh_size(case),
         "triangles": sum(len(disc.mesh.disc.triangles) for disc in discs if disc.mesh),
     }
-    return Result(case, float(motion[-1] / ARCSEC), tuple(results), details=details)
+    return Result(case, float(case.carrier_share * motion[-1] / ARCSEC), tuple(results), details=details)
 
 
 def mesh_size(case: Case) -> float:
@@ -92,20 +92,20 @@ def mesh_size(case: Case) -> float:
 
 def candidate_pins(case: Case, disc: int) -> Ints:
     """The Z₂/2 + 1 pins on the side that the torque loads (Li, Eq. 1)."""
-    throw = disc_pose(case, np.radians(case.load.crank_angle), disc).throw
-    ahead = wrap((even_angles(case.ring.pins) - throw) * (-1 if case.load.torque < 0 else 1) - np.pi / 2)
+    throw = disc_pose(case, case.crank_in_ring(), disc).throw
+    ahead = wrap((even_angles(case.ring.pins) - throw) * (-1 if case.carrier_torque < 0 else 1) - np.pi / 2)
     return np.sort(np.argsort(np.abs(ahead - 1e-9))[: case.ring.pins // 2 + 1])
 
 
 def sprung_disc(case: Case, disc: int, springs: dict[str, float]) -> SprungDisc:
-    pins, bushes, bore = sites = disc_sites(case, np.radians(case.load.crank_angle), disc)
+    pins, bushes, bore = sites = disc_sites(case, case.crank_in_ring(), disc)
     candidates = candidate_pins(case, disc)
     chosen = np.concatenate([candidates, len(pins.gap) + np.arange(len(bushes.gap) + len(bore.gap))])
     constants = np.repeat(list(springs.values()), [len(candidates), len(bushes.gap), len(bore.gap)])
     mesh = None
     if not case.material_of("disc").rigid:
         contacts = [pins.parameter[candidates], *bushes.parameter[:, None], bore.parameter]
-        mesh = mesh_with_contacts(disc_outline(case, disc), contacts, mesh_size(case), case.load.torque < 0)
+        mesh = mesh_with_contacts(disc_outline(case, disc), contacts, mesh_size(case), case.carrier_torque < 0)
     return SprungDisc(sites, chosen, constants, mesh)
 
 
@@ -143,7 +143,7 @@ def _compliance(disc: SprungDisc, body: FloatingBody | None) -> Floats:
 def _gap_jacobian(case: Case, disc: SprungDisc, index: int) -> Floats:
     """How each gap opens as each disc shifts and turns, and as the output turns (Li, Eq. 4–5)."""
     point, push = disc.gather("point"), disc.gather("direction")
-    centre = disc_pose(case, np.radians(case.load.crank_angle), index).centre
+    centre = disc_pose(case, case.crank_in_ring(), index).centre
     jacobian = np.zeros((len(point), 3 * case.disc.count + 1))
     jacobian[:, 3 * index : 3 * index + 3] = np.column_stack([push, moment(point - centre, push)])
     bushes = slice(case.ring.pins, case.ring.pins + case.output.holes)

@@ -39,7 +39,7 @@ def find_play(drive: Drive, crank: Floats, flaws: Flaws) -> Play:
     # What the probe itself sinks in is no play.
     sunk = np.where(overlap.any(axis=1), 0.0, ((forward.force**2).sum(axis=1) + (back.force**2).sum(axis=1)) / probe)
     turn = forward.motion[:, -1] - back.motion[:, -1] - sunk
-    return Play(np.where(turn > 10 * _PROBE, turn, 0.0) / ARCSEC, overlap)
+    return Play(np.where(turn > 10 * _PROBE, turn, 0.0) * abs(case.carrier_share) / ARCSEC, overlap)
 
 
 class Interference(TypedDict):
@@ -55,7 +55,7 @@ def interference(case: Case, crank_angles: Floats) -> list[Interference]:
     if case.errors == Errors():
         return []
     drive = rigid_drive(case)
-    overlap = find_play(drive, np.radians(crank_angles), Flaws.of(case)).overlap
+    overlap = find_play(drive, case.crank_in_ring(crank_angles), Flaws.of(case)).overlap
     parts = "pin", "bush", "roller" if case.bearing.rollers else "bore cell"
     found = [
         Interference(

@@ -9,7 +9,7 @@ from trochos.solvers.sites import BORE_CELLS
 
 def typical_forces(case: Case) -> tuple[float, float, float]:
     """The textbook's peak pin force, peak bush force and bearing load, for one rigid disc."""
-    torque = 1000 * abs(case.load.torque) / case.disc.count
+    torque = 1000 * abs(case.carrier_torque) / case.disc.count
     across = torque / (case.disc.eccentricity * case.lobes)
     along = 4 * torque / (np.pi * case.output.circle_radius)
     return 4 * across / case.ring.pins, np.pi * along / case.output.holes, float(np.hypot(across, along))
