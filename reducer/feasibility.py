@@ -53,9 +53,12 @@ class Condition:
 
 
 def require_feasible(case: Case) -> None:
-    broken = [condition.message for condition in conditions(case) if not condition.holds]
-    if broken := broken + list(_rigid_pairs(case)):
-        raise CaseError("\n".join(broken))
+    if found := problems(case):
+        raise CaseError("\n".join(found))
+
+
+def problems(case: Case) -> list[str]:
+    return [*(condition.message for condition in conditions(case) if not condition.holds), *_rigid_pairs(case)]
 
 
 def conditions(case: Case) -> list[Condition]:
@@ -64,6 +67,10 @@ def conditions(case: Case) -> list[Condition]:
     if all(condition.holds for condition in found):
         found += _fit_conditions(case)
     return [*found, *_spacing_conditions(case), *_error_conditions(case)]
+
+
+def profile_is_sound(case: Case) -> bool:
+    return all(condition.holds for condition in _profile_conditions(case))
 
 
 def rim_thickness(case: Case) -> float:
@@ -162,6 +169,12 @@ def _fit_conditions(case: Case) -> Iterator[Condition]:
         "lobes reach the pins", f"greatest pin gap{source}", greatest,
         "the clearance is so large that the lobes could slip past the pins", high=case.disc.eccentricity,
     )  # fmt: skip
+    if case.disc.cutter_radius:
+        yield Condition(
+            "cutter fits the roots", "disc.cutter_radius", case.disc.cutter_radius,
+            "the tool cannot reach the bottom of the roots",
+            high=min(Profile.of(case).least_concave_radius(), case.ring.circle_radius * 1e3),
+        )  # fmt: skip
     hole = case.output.hole_radius
     yield Condition(
         "holes stay inside the rim", "output.hole_radius", hole,
@@ -200,6 +213,19 @@ def _spacing_conditions(case: Case) -> Iterator[Condition]:
         yield Condition(
             "shafts fit the bushes", "output.shaft_radius", output.shaft_radius,
             "the shaft is thicker than its bush", high=case.bush_radius,
+        )  # fmt: skip
+    if ring.housing_radius:
+        tips = ring.circle_radius - ring.pin_radius + 2 * case.disc.eccentricity
+        yield Condition(
+            "housing surrounds the pins", "ring.housing_radius", ring.housing_radius,
+            "the pins or the lobes break through the housing",
+            low=max(ring.circle_radius + ring.pin_radius, tips) + wall,
+        )  # fmt: skip
+    if case.crank.shaft_radius:
+        yield Condition(
+            "input shaft fits the crank pin", "crank.shaft_radius", case.crank.shaft_radius,
+            "the shaft stands out of its eccentric, so no bearing can be slid on",
+            high=case.crank_pin_radius - case.disc.eccentricity,
         )  # fmt: skip
     if bearing.clearance:
         yield Condition(

@@ -100,6 +100,11 @@ class Profile:
             return float(self.circle_radius * np.sqrt(27 * z * (1 - k**2) / (z + 2) ** 3))
         return self.circle_radius * (1 + k) ** 2 / (1 + (z + 1) * k)
 
+    def least_concave_radius(self) -> float:
+        """The largest round tool, or pin, that reaches every point. Infinite if the profile has no hollow."""
+        hollow = float(self.curvature(np.zeros(1) if self.pure else self.samples(1440, lobes=1)).min())
+        return -1 / hollow if hollow < 0 else np.inf
+
     def samples(self, per_lobe: int, lobes: int | None = None) -> Floats:
         """Parameters from 0 on, crowded in the roots, where the normal swings fastest."""
         even = np.arange(per_lobe * (lobes or self.lobes)) * (TURN / per_lobe)

@@ -2,7 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.collections import LineCollection, PatchCollection, PolyCollection
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Polygon
@@ -19,11 +19,13 @@ from trochos.reducer.kinematics import (
     pitch_point,
     roller_angles,
 )
-from trochos.reducer.plane import Floats, direction, unit
+from trochos.reducer.plane import Floats, direction, rotate, unit
 from trochos.reports.figures import COLOURS, label_drawing, new_figure
 from trochos.solvers.results import DiscResult, Result
 from trochos.solvers.surface_stress import DiscStress
 
+EDGE = "#39424e"
+FILLS = {"disc": "#dde3ea", "pins": "#b9d6ee", "bushes": "#f7d7b5", "crank": "#c3c8cf", "rollers": "#bfe3cd"}
 STRESSES = {"von_mises": "Von Mises stress", "max_principal": "Greatest principal stress σ1"}
 
 
@@ -31,32 +33,37 @@ def reach_of(case: Case) -> float:
     return 1.12 * (case.ring.circle_radius + case.ring.pin_radius)
 
 
-def draw_drive(axes: Axes, case: Case, crank: float, disc: int = 0) -> None:
-    """One disc with everything that touches it. `crank` is in radians."""
+def draw_drive(axes: Axes, case: Case, crank: float, disc: int = 0, view: float = 0.0) -> None:
+    """One disc with everything that touches it. `crank` is against the ring, and `view` turns the picture (rad)."""
     pose, outline = disc_pose(case, crank, disc), disc_outline(case, disc)
-    profile = pose.to_ring(outline.profile.point(outline.profile.samples(40)))
-    axes.add_patch(Polygon(profile, facecolor="#dde3ea", edgecolor="#39424e", linewidth=0.8))
+    profile = rotate(pose.to_ring(outline.profile.point(outline.profile.samples(40))), view)
+    axes.add_patch(Polygon(profile, facecolor=FILLS["disc"], edgecolor=EDGE, linewidth=0.8))
+
+    def circles(centres: Floats, radius: float, fill: str) -> None:
+        shapes = [Circle((x, y), radius) for x, y in rotate(centres, view)]
+        axes.add_collection(PatchCollection(shapes, facecolor=fill, edgecolor=EDGE, linewidth=0.6))
+
     for hole in (*outline.holes, outline.bore):
-        _circles(axes, pose.to_ring(np.array([hole.centre])), hole.radius, "white")
-    _circles(axes, pin_centres(case), case.ring.pin_radius, "#b9d6ee")
-    _circles(axes, bush_centres(case, crank), case.bush_radius, "#f7d7b5")
-    _circles(axes, pose.centre[None], case.crank_pin_radius, "#c3c8cf")
+        circles(pose.to_ring(np.array([hole.centre])), hole.radius, "white")
+    circles(pin_centres(case), case.ring.pin_radius, FILLS["pins"])
+    circles(bush_centres(case, crank), case.bush_radius, FILLS["bushes"])
+    circles(pose.centre[None], case.crank_pin_radius, FILLS["crank"])
     if radius := case.bearing.roller_radius:
         centres = pose.centre + (case.crank_pin_radius + radius) * direction(roller_angles(case, crank))
-        _circles(axes, centres, radius, "#bfe3cd")
+        circles(centres, radius, FILLS["rollers"])
     axes.plot(0, 0, "+", color="black", markersize=8)
     label_drawing(axes, reach_of(case))
 
 
-def draw_forces(axes: Axes, case: Case, disc: DiscResult, greatest: float) -> None:
+def draw_forces(axes: Axes, case: Case, disc: DiscResult, greatest: float, view: float = 0.0) -> None:
     """Arrows from the contacts into the disc, all to one scale."""
     scale = 0.4 * case.ring.circle_radius / (greatest or 1.0)
     for name, group in disc.groups():
         if (loaded := group.force > 0).any():
-            arrows = (scale * group.force[:, None] * group.direction)[loaded]
+            arrows = rotate(scale * group.force[:, None] * group.direction, view)[loaded]
             axes.quiver(
-                *group.point[loaded].T, *arrows.T, color=COLOURS[name], angles="xy", scale_units="xy", scale=1,
-                width=0.004, zorder=4, label=f"{name}, up to {group.force.max():.4g} N",
+                *rotate(group.point[loaded], view).T, *arrows.T, color=COLOURS[name], angles="xy", scale_units="xy",
+                scale=1, width=0.004, zorder=4, label=f"{name}, up to {group.force.max():.4g} N",
             )  # fmt: skip
 
 
@@ -140,11 +147,6 @@ def _linear_pieces(field: StressField) -> Triangulation:
 def _title(text: str, result: Result, disc: int) -> str:
     which = f", disc {disc + 1}" if len(result.discs) > 1 else ""
     return f"{text}{which}, crank at {result.crank_angle:g}°"
-
-
-def _circles(axes: Axes, centres: Floats, radius: float, colour: str) -> None:
-    for x, y in centres:
-        axes.add_patch(Circle((x, y), radius, facecolor=colour, edgecolor="#39424e", linewidth=0.6))
 
 
 def _number_parts(axes: Axes, case: Case, disc: DiscResult) -> None:

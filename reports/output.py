@@ -51,7 +51,7 @@ def save(result: AnyResult, folder: AnyPath, *, keep: Iterable[AnyPath] = ()) ->
 
 @singledispatch
 def tables_of(result: object) -> Tables:
-    raise TypeError(f"not a result: {type(result).__name__}")
+    return {}
 
 
 @tables_of.register

@@ -7,7 +7,10 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from trochos.design.geometry_check import Check
+from trochos.reducer.feasibility import profile_is_sound
 from trochos.reports import drawing, sweep_plots
+from trochos.reports.dimension_drawing import dimension_drawing
 from trochos.reports.figures import COLOURS, DISC_COLOURS, PART_NAMES, label_chart, new_figure
 from trochos.reports.files import disc_suffix
 from trochos.solvers.results import Result
@@ -37,6 +40,11 @@ def _sweep_plots(result: SweepResult) -> Plots:
     if result.stiffness:
         plots["stiffness"] = partial(sweep_plots.stiffness, result.stiffness, result.case.name)
     return plots | _stress_plots(result)
+
+
+@plots_of.register
+def _check_plots(result: Check) -> Plots:
+    return {"drawing": partial(dimension_drawing, result.case)} if profile_is_sound(result.case) else {}
 
 
 def _stress_plots(result: Result | SweepResult) -> Plots:

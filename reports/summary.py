@@ -5,6 +5,7 @@ from functools import singledispatch
 
 import numpy as np
 
+from trochos.design.geometry_check import UNITS, Check
 from trochos.reducer.case import Case
 from trochos.reports.tables import Cell, Section, as_text
 from trochos.solvers.results import DiscResult, Result
@@ -81,6 +82,24 @@ def _sweep_sections(result: SweepResult) -> Iterator[Section]:
             ],
         )
     yield from warning_sections(result.warnings)
+
+
+@sections.register
+def _check_sections(result: Check) -> Iterator[Section]:
+    verdict = "The parts fit." if result.feasible else "This drive cannot be built."
+    yield Section(result.case.name or "Cycloidal reducer", notes=[verdict, direction_of(result.case)])
+    rows = [[name.replace("_", " "), value, UNITS.get(name, "mm")] for name, value in result.dimensions.items()]
+    yield Section("Dimensions", rows=rows)  # type: ignore[arg-type]
+    judged: list[list[Cell]] = [
+        [one.name, one.margin, "ok" if one.holds else "FAILS", one.key.partition(" (")[0]] for one in result.conditions
+    ]
+    yield Section("Conditions", ["", "margin (mm)", "", "margin on"], judged)
+    yield from warning_sections(result.warnings)
+
+
+def direction_of(case: Case) -> str:
+    output, way = ("carrier", "against") if case.drive.fixed == "ring" else ("ring", "with")
+    return f"The {case.drive.fixed} is fixed. The {output} turns once for {abs(case.ratio)} input turns, {way} them."
 
 
 def _strength_section(result: Result | SweepResult) -> Section:

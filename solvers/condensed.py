@@ -1,6 +1,6 @@
 """A disc, meshed once in its own frame and condensed to the compliance between patches on its boundary."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -40,12 +40,17 @@ class Boundary:
 
 @dataclass(frozen=True, eq=False)
 class CondensedDisc:
+    """`body` and `unit_table` are those of a sheet with E′ × thickness = 1; any other is a multiple."""
+
     boundary: Boundary
     sheet: Sheet
     mesh: Mesh
     body: FloatingBody
     patches: Matrix
-    table: NDArray[np.float32]
+    unit_table: NDArray[np.float32]
+
+    def displacements(self, patch_forces: Floats) -> Floats:
+        return self.body.displacements(self.patches @ (patch_forces / (self.sheet.modulus * self.sheet.thickness)))
 
 
 def mesh_size(case: Case) -> float:
@@ -57,9 +62,9 @@ def disc_boundary(case: Case, disc: int) -> Boundary:
 
 
 def condensed_disc(case: Case, disc: int) -> CondensedDisc | None:
-    """None for a rigid disc. The last few are remembered, so a change of load or of other parts costs no mesh."""
+    """None for a rigid disc. The last few are remembered, so a new load, width or modulus costs no mesh."""
     sheet = disc_sheet(case)
-    return _condensed(disc_boundary(case, disc), sheet) if sheet else None
+    return replace(_condensed(disc_boundary(case, disc), sheet.poisson), sheet=sheet) if sheet else None
 
 
 def forget_discs() -> None:
@@ -85,8 +90,8 @@ def _boundary(outline: Outline, size: float, fineness: float, bore_contacts: int
 
 
 @lru_cache(maxsize=3)
-def _condensed(boundary: Boundary, sheet: Sheet) -> CondensedDisc:
+def _condensed(boundary: Boundary, poisson: float) -> CondensedDisc:
     mesh = quadratic_mesh(boundary.outline, boundary.knots, boundary.size)
-    stiffness = assemble(mesh.nodes, mesh.triangles, sheet.modulus * sheet.thickness, sheet.poisson)
+    stiffness = assemble(mesh.nodes, mesh.triangles, 1.0, poisson)
     body, patches = FloatingBody(stiffness, mesh.nodes, mesh.triangles), patch_loads(mesh.nodes, mesh.loops)
-    return CondensedDisc(boundary, sheet, mesh, body, patches, body.compliance(patches, np.float32))
+    return CondensedDisc(boundary, Sheet(1.0, poisson, 1.0), mesh, body, patches, body.compliance(patches, np.float32))

@@ -35,7 +35,7 @@ class Drive:
     @classmethod
     def elastic(cls, case: Case, boundaries: Sequence[Boundary], discs: Sequence[CondensedDisc | None]) -> "Drive":
         bodies = [
-            Body(boundary.polynomials, disc.sheet, disc.table) if disc else Body(boundary.polynomials)
+            Body(boundary.polynomials, disc.sheet, disc.unit_table) if disc else Body(boundary.polynomials)
             for boundary, disc in zip(boundaries, discs, strict=True)
         ]
         return cls(case, boundaries, _mechanism(case, bodies))
@@ -71,10 +71,10 @@ class Drive:
 
         on_all_cores(solve_run, run.runs(len(crank)))
         if (solution.iterations < 0).any():
-            failed = int(solution.iterations.argmin())
+            failed, share = int(solution.iterations.argmin()), self.case.carrier_share
             raise NoSolutionError(
-                f"no balanced state at crank angle {np.degrees(crank[failed]) / abs(self.case.carrier_share):g} deg and "
-                f"{torques[failed] / self.case.carrier_share:g} N*m: the lobes may slip past the pins, or a part give way by most "
+                f"no balanced state at crank angle {np.degrees(crank[failed]) / abs(share):g} deg and "
+                f"{torques[failed] / share:g} N*m: the lobes may slip past the pins, or a part give way by most "
                 "of its radius; lower load.torque or the clearances"
             )
         return solution

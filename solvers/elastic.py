@@ -42,7 +42,7 @@ class ElasticModel:
         return {
             "mesh_size": mesh_size(self.case),
             "triangles": sum(len(disc.mesh.triangles) for disc in discs),
-            "patches": sum(len(disc.table) for disc in discs),
+            "patches": sum(len(disc.unit_table) for disc in discs),
         }
 
     def solve(
@@ -68,7 +68,7 @@ class ElasticModel:
         # A patch rings a little, which would show as tension beside each contact.
         forces = self._patch_forces(index, solution, slice(0, 1))
         smooth = around_curves(disc, forces, np.array([1, 4, 6, 4, 1]) / 16)[:, 0]
-        displacement = disc.body.displacements(disc.patches @ smooth).reshape(-1, 2)
+        displacement = disc.displacements(smooth).reshape(-1, 2)
         return placed_field(self.case, index, disc.mesh, disc.sheet, displacement)
 
     def _stress(self, index: int, disc: CondensedDisc, solution: Solution) -> DiscStress:

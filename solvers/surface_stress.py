@@ -74,7 +74,7 @@ class Gauges:
         """The stress (node, load case) under patch forces (knot, load case)."""
         disc, sheet = self.disc, self.disc.sheet
         forces = around_curves(disc, forces, _LOW_PASS)
-        strain = self.strains @ disc.body.displacements(disc.patches @ forces)
+        strain = self.strains @ disc.displacements(forces)
         pressure = around_curves(disc, forces, gauge_overlap()) / (self.speed * sheet.thickness)[:, None]
         stress = sheet.modulus * strain + (1 - sheet.poisson) * pressure
         midway = around_curves(disc, stress, _MIDWAY)

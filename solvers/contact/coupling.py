@@ -88,8 +88,9 @@ def gather(
         track = circles.track[j]
         size, body, share = tracks.table_size[track], tracks.body[track], blend * state.force[j]
         first, last = unsigned(starts[slot]), unsigned(starts[slot + 1])
-        w0, w1 = weights[0, starts[slot]], weights[0, starts[slot] + 1]
-        w2, w3 = weights[0, starts[slot] + 2], weights[0, starts[slot] + 3]
+        scale = tracks.table_scale[track]
+        w0, w1 = scale * weights[0, starts[slot]], scale * weights[0, starts[slot] + 1]
+        w2, w3 = scale * weights[0, starts[slot] + 2], scale * weights[0, starts[slot] + 3]
         r0 = unsigned(tracks.table_start[track] + size * patches[starts[slot]])
         r1 = unsigned(tracks.table_start[track] + size * patches[starts[slot] + 1])
         r2 = unsigned(tracks.table_start[track] + size * patches[starts[slot] + 2])
@@ -109,7 +110,7 @@ def gather(
                         w0 * table[r0 + at] + w1 * table[r1 + at] + w2 * table[r2 + at] + w3 * table[r3 + at]
                     )
                 for extra in range(first + unsigned(4), last):
-                    weight, row = weights[0, extra], unsigned(tracks.table_start[track] + size * patches[extra])
+                    weight, row = scale * weights[0, extra], unsigned(tracks.table_start[track] + size * patches[extra])
                     for entry in range(low, high):
                         response[entry] += weight * table[row + patches[entry]]
             else:

@@ -36,6 +36,7 @@ class Tracks(Records):
     table_start: Ints
     table_size: Ints
     """Patches on the track's body; zero if the body is rigid."""
+    table_scale: Floats
     log_compliance: Floats
     """Near a unit force the surface sinks by this times −ln(distance) ..."""
     kink_compliance: Floats

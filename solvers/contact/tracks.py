@@ -27,6 +27,7 @@ class Body(NamedTuple):
     """For each track, from `fit_curve`."""
     sheet: Sheet | None = None
     table: NDArray[np.float32] | None = None
+    """Patch compliance for E′ × thickness = 1."""
 
 
 def fit_curve(curve: Curve, knots: Knots) -> Floats:
@@ -53,14 +54,18 @@ def join_tracks(bodies: Sequence[Body]) -> tuple[Tracks, Floats, NDArray[np.floa
         size, first_patch = 0 if table is None else len(table), 0
         for curve in curves:
             whole.append((number, curve.shape[0], curve.shape[1], first_piece, first_patch, start, size))
-            real.append((2 / np.pi * softness, (1 - sheet.poisson) / 2 * softness if sheet else 0.0))
+            real.append((softness, 2 / np.pi * softness, (1 - sheet.poisson) / 2 * softness if sheet else 0.0))
             first_piece, first_patch = first_piece + curve.shape[0] * curve.shape[1], first_patch + curve.shape[0]
         tables.append(np.zeros(0, np.float32) if table is None else table.ravel())
         start += size**2
     names = "body", "knots", "pieces", "first_piece", "first_patch", "table_start", "table_size"
-    log, kink = np.transpose(real)
+    scale, log, kink = np.transpose(real)
     tracks = Tracks.of(
-        len(whole), log_compliance=log, kink_compliance=kink, **dict(zip(names, np.transpose(whole), strict=True))
+        len(whole),
+        table_scale=scale,
+        log_compliance=log,
+        kink_compliance=kink,
+        **dict(zip(names, np.transpose(whole), strict=True)),
     )
     polynomials = np.concatenate([curve.reshape(-1, DEGREE + 1, 2) for curves, *_ in bodies for curve in curves])
     return tracks, polynomials, tables[0] if len(tables) == 1 else np.concatenate(tables), np.array(singular_rows())

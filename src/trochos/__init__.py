@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from trochos.design.geometry_check import check
     from trochos.reducer.case import Case
     from trochos.reducer.casefile import load_case
     from trochos.reducer.errors import CaseError, NoSolutionError
@@ -22,6 +23,7 @@ __all__ = [
     "Result",
     "SweepResult",
     "analyse",
+    "check",
     "load_case",
     "plot",
     "save",
@@ -37,6 +39,7 @@ _HOMES = {
     "Result": "solvers.results",
     "SweepResult": "solvers.sweep_result",
     "analyse": "solvers.analysis",
+    "check": "design.geometry_check",
     "load_case": "reducer.casefile",
     "plot": "reports.plots",
     "save": "reports.output",

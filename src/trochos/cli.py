@@ -58,6 +58,17 @@ def build_parser() -> argparse.ArgumentParser:
             added.add_argument("--json", action="store_true", help="print only JSON; write no file without --out")
         return added
 
+    new = command("new", "size a drive, and write its case file", reads_case=False, computes=False)
+    new.add_argument("file", metavar="FILE", help="the case file to write")
+    new.add_argument("--ratio", required=True, help="input turns for one output turn, such as 20")
+    new.add_argument("--diameter", required=True, help="outer diameter of the ring, in mm or with a unit")
+    new.add_argument("--torque", required=True, help="output torque, in N*m or with a unit")
+    new.add_argument("--material", default="steel", help="of the discs, such as pla or aluminium (default: steel)")
+    new.add_argument("--discs", type=int, default=2, choices=(1, 2, 3), help="(default: 2, which balance each other)")
+    new.add_argument("--fixed", default="ring", choices=("ring", "carrier"), help="the member held (default: ring)")
+    new.add_argument("--safety", default="1.2", help="the least safety factor (default: 1.2)")
+
+    command("check", "derived dimensions, the margin of every fit, and a labelled drawing")
     command("run", "loads, pressures and stresses at one crank angle")
     sweep = command("sweep", "one crank turn: envelopes, transmission error, stiffness and backlash")
     sweep.add_argument("--steps", type=int, default=360, metavar="N", help="equal steps from 0 deg (default: 360)")

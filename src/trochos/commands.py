@@ -23,6 +23,34 @@ if TYPE_CHECKING:
     from trochos.reports.output import AnyResult
 
 
+def new(options: Namespace) -> None:
+    _require_absent(options.file)
+    _announce_compiling()
+    from trochos.design.sizing import size_drive
+    from trochos.reports.commented_case import commented_case
+
+    sizing = size_drive(
+        options.ratio, options.diameter, options.torque, material=options.material, discs=options.discs,
+        fixed=options.fixed, safety_factor=options.safety, changes=parse_settings(options.set),
+    )  # fmt: skip
+    case = sizing.case
+    notes = [
+        f"Discs: {case.disc.count}, {case.disc.width:g} mm wide, with {case.lobes} lobes on {case.ring.pins} pins.",
+        f"The ratio is {case.ratio:+d}. The limit is {sizing.limit}, with a safety factor of {sizing.least_factor:.2f}.",
+        "Strengths are the built-in typical values: put in your own before you cut parts.",
+    ]
+    _write_new(options.file, commented_case(sizing.tables, ["Sized by `trochos new` over one crank turn.", *notes]))
+    print(as_text([Section("Safety factors", rows=list(sizing.safety_factors.items()), notes=notes)]))
+    print(f"Next: trochos sweep {options.file}")
+
+
+def check(options: Namespace) -> None:
+    result = trochos.check(load_case(options.case, parse_settings(options.set), check=False))
+    _deliver(result, options)
+    if not result.feasible:
+        raise CaseError("\n".join(result.problems))
+
+
 def run(options: Namespace) -> None:
     case = _case(options)
     _announce_compiling()
@@ -80,9 +108,13 @@ def _announce_compiling() -> None:
         on_first_compile(lambda: print("Compiling kernels. This is done once, and takes a while.", file=sys.stderr))
 
 
-def _write_new(path: str, text: str) -> None:
+def _require_absent(path: str) -> None:
     if Path(path).exists():
         raise CaseError(f"{path}: exists already and will not be overwritten; choose another name")
+
+
+def _write_new(path: str, text: str) -> None:
+    _require_absent(path)
     print(f"Wrote {write_text(path, text)}")
 
 

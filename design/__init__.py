@@ -1,0 +1,1 @@
+"""Checks, ratings, sizing and studies, built on the solvers."""

@@ -1,0 +1,99 @@
+"""A drive's derived dimensions, and the margin of every feasibility condition."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from trochos.reducer.case import Case
+from trochos.reducer.dimensions import Build
+from trochos.reducer.feasibility import Condition, conditions, pin_gap_range, problems, profile_is_sound, rim_thickness
+from trochos.reducer.parts import Errors
+from trochos.reducer.plane import length, moment
+from trochos.reducer.profile import Profile
+from trochos.solvers.results import RESULT_FORMAT
+
+UNITS = {"ratio": "", "lobes": "", "shape_coefficient": "", "least_pressure_angle": "deg"}
+
+
+@dataclass(frozen=True, eq=False)
+class Check:
+    case: Case
+    dimensions: dict[str, float]
+    """In mm, unless `UNITS` says otherwise. Those of the profile are left out if it loops or is undercut."""
+    conditions: tuple[Condition, ...]
+    problems: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def feasible(self) -> bool:
+        return not self.problems
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as plain data: what `--json` prints."""
+        return {
+            "format": RESULT_FORMAT,
+            "kind": "check",
+            "feasible": self.feasible,
+            "dimensions": self.dimensions,
+            "conditions": [
+                {"name": one.name, "key": one.key, "value": one.value, "margin": one.margin, "holds": one.holds}
+                for one in self.conditions
+            ],
+            "problems": list(self.problems),
+            "warnings": list(self.warnings),
+            "case": self.case.to_dict(),
+        }
+
+
+def check(case: Case) -> Check:
+    """Judge a case without refusing it."""
+    dimensions, found = dict(_dimensions(case)), problems(case)
+    warnings = () if found else tuple(_warnings(case, dimensions))
+    return Check(case, dimensions, tuple(conditions(case)), tuple(found), warnings)
+
+
+def _dimensions(case: Case) -> Iterator[tuple[str, float]]:
+    output, eccentricity, build = case.output, case.disc.eccentricity, Build.of(case)
+    yield "ratio", case.ratio
+    yield "lobes", case.lobes
+    yield "shape_coefficient", case.shape_coefficient
+    yield "eccentricity", eccentricity
+    if profile_is_sound(case):
+        profile = Profile.of(case)
+        t = profile.samples(4096, lobes=1)
+        points = profile.point(t)
+        yield "tip_diameter", 2 * float(length(points).max())
+        yield "root_diameter", 2 * float(length(points).min())
+        yield "least_convex_radius", float(1 / profile.curvature(t).max())
+        if np.isfinite(hollow := profile.least_concave_radius()):
+            yield "largest_cutter_radius", hollow
+        # Between the line of action and the way in which the contact point moves as the disc turns.
+        useful = np.abs(moment(points, profile.normal(t))) / length(points)
+        yield "least_pressure_angle", float(np.degrees(np.arccos(useful.max())))
+        yield from zip(("least_pin_gap", "greatest_pin_gap"), pin_gap_range(case), strict=True)
+        yield "rim_thickness", rim_thickness(case)
+    yield "web_between_holes", float(2 * (output.circle_radius * np.sin(np.pi / output.holes) - output.hole_radius))
+    yield "web_to_bore", output.circle_radius - output.hole_radius - case.disc.bore_radius
+    yield "hole_diameter", 2 * output.hole_radius
+    yield "bush_diameter", 2 * case.bush_radius
+    yield "bush_gap", round(output.hole_radius - eccentricity - case.bush_radius, 12)
+    yield "crank_pin_diameter", 2 * case.crank_pin_radius
+    yield "housing_diameter", 2 * build.housing_radius
+    yield "stack_length", build.stack_length
+
+
+def _warnings(case: Case, dimensions: dict[str, float]) -> Iterator[str]:
+    beyond = dimensions["tip_diameter"] / 2 + case.disc.eccentricity - case.ring.circle_radius
+    if case.ring.support == "groove" and beyond > 0:
+        yield (
+            f"the lobes' tips pass {beyond:.3g} mm beyond the pins' centres, so a groove can hold less than half of a "
+            "pin. Use larger pins, a smaller eccentricity, or ring.support = 'ends'."
+        )
+    if not dimensions["least_pin_gap"] > 0 and not dimensions["greatest_pin_gap"] > 0:
+        yield "the profile has no clearance: any error in making it will bind. See [modification]."
+    if case.errors != Errors():
+        from trochos.solvers.play import interference, interference_warnings
+
+        yield from interference_warnings(interference(case, np.arange(0.0, 360.0, 2.0)))

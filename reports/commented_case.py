@@ -1,0 +1,37 @@
+"""A case file that explains itself."""
+
+import textwrap
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import tomli_w
+
+from trochos.reducer.case import Case
+from trochos.reducer.messages import all_keys, quantity_of
+from trochos.reports.files import printable
+
+
+def commented_case(tables: Mapping[str, Any], preface: Sequence[str]) -> str:
+    """`tables` as TOML, with each key's unit and meaning beside it."""
+    lines = [
+        line
+        for text in preface
+        for line in textwrap.wrap(printable(text), 110, initial_indent="# ", subsequent_indent="# ")
+    ]
+    return "\n".join([*lines, "", *_lines(tables, "")]) + "\n"
+
+
+def _lines(table: Mapping[str, Any], prefix: str) -> Iterator[str]:
+    fields = dict(all_keys(Case))
+    for key, value in table.items():
+        if not isinstance(value, Mapping):
+            entry = tomli_w.dumps({key: value}).strip()
+            if (field := fields.get(prefix + key)) and field.description:
+                quantity = quantity_of(field)
+                unit = f"({quantity.unit}) " if quantity and quantity.unit else ""
+                entry = f"{entry:28} # {unit}{' '.join(field.description.split())}"
+            yield entry
+    for key, value in table.items():
+        if isinstance(value, Mapping):
+            yield f"\n[{prefix}{key}]"
+            yield from _lines(value, f"{prefix}{key}.")
