@@ -74,7 +74,18 @@ def build_parser() -> argparse.ArgumentParser:
     sweep.add_argument("--steps", type=int, default=360, metavar="N", help="equal steps from 0 deg (default: 360)")
 
     export = command("export", "write a file for another program", computes=False)
-    export.add_argument("file", metavar="FILE", help="its extension chooses the format: .inp is a CalculiX deck")
+    export.add_argument("file", metavar="FILE", help="a .dxf, .svg, .csv, .txt, .step, .stl, .gif or .inp file")
+    export.add_argument(
+        "--part", default="disc", help="disc (default), ring, carrier, crank or assembly; as a solid also pins"
+    )
+    export.add_argument("--disc", type=int, default=1, metavar="N", help="which disc (default: 1)")
+    export.add_argument(
+        "--tolerance", type=float, default=0.001, metavar="MM", help="greatest error of the profile (default: 0.001)"
+    )
+    export.add_argument(
+        "--per-lobe", type=int, nargs="?", const=95, metavar="N", help=".csv: one lobe in N steps (default: 95)"
+    )
+    export.add_argument("--frames", type=int, default=72, metavar="N", help=".gif: number of frames (default: 72)")
 
     example = command("example", "list the example cases, or copy one", reads_case=False, computes=False)
     example.add_argument("name", nargs="?", metavar="NAME", help="the example to print")

@@ -69,11 +69,10 @@ def sweep(options: Namespace) -> None:
 
 def export(options: Namespace) -> None:
     case = _case(options)
-    if Path(options.file).suffix.lower() != ".inp":
-        raise CaseError(f"{options.file}: not a known format; allowed: .inp")
-    from trochos.reports.calculix import calculix_deck
+    from trochos.reports.cad.export import export as write
 
-    print(f"Wrote {write_text(options.file, calculix_deck(case), keep=[options.case])}")
+    chosen = {name: getattr(options, name) for name in ("part", "disc", "tolerance", "per_lobe", "frames")}
+    print(f"Wrote {write(case, options.file, keep=[options.case], **chosen)}")
 
 
 def example(options: Namespace) -> None:

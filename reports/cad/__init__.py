@@ -1,0 +1,1 @@
+"""Files to make parts from: outlines, point tables, equations and solids."""

@@ -1,0 +1,133 @@
+"""The one entrance to every export. It checks the options, and imports only the writer that is needed."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from trochos.reducer.case import Case
+from trochos.reducer.errors import CaseError
+from trochos.reducer.feasibility import require_feasible
+from trochos.reducer.fields import Quantity
+from trochos.reducer.profile import Profile
+from trochos.reports.cad.equations import equation_text
+from trochos.reports.cad.outlines import part_layers
+from trochos.reports.cad.points import lobe_table, whole_table
+from trochos.reports.cad.svg import svg_text
+from trochos.reports.files import AnyPath, atomic
+
+_FLAT, _SOLID = (".dxf", ".svg"), (".step", ".stp", ".stl")
+FORMATS = (*_FLAT, ".csv", ".txt", *_SOLID, ".gif", ".inp")
+_FLAT_PARTS = ("disc", "ring", "carrier", "crank", "assembly")
+_SOLID_PARTS = ("disc", "pins", "ring", "carrier", "crank", "assembly")
+_TOLERANCES = Quantity("mm", 1e-5, 0.1)
+_STEPS_PER_LOBE = Quantity("", 4, 10_000, whole=True)
+_FRAMES = Quantity("", 2, 720, whole=True)
+# A disc's number does no harm to a table or an equation, as all discs share one profile.
+_FORMATS_THAT_READ = {
+    "part": (*_FLAT, *_SOLID),
+    "disc": (*_FLAT, ".csv", ".txt", *_SOLID),
+    "tolerance": (*_FLAT, ".csv", *_SOLID),
+    "per_lobe": (".csv",),
+    "frames": (".gif",),
+}
+
+
+@dataclass(frozen=True)
+class _Options:
+    part: str = "disc"
+    disc: int = 1
+    tolerance: float = 0.001
+    per_lobe: int | None = None
+    frames: int = 72
+
+
+def export(
+    case: Case,
+    path: AnyPath,
+    *,
+    part: str = _Options.part,
+    disc: int = _Options.disc,
+    tolerance: float = _Options.tolerance,
+    per_lobe: int | None = None,
+    frames: int = _Options.frames,
+    keep: Iterable[AnyPath] = (),
+) -> Path:
+    """Write the file that the extension of `path` names, whole or not at all.
+
+    `disc` counts from 1, and `tolerance` is in mm. `per_lobe` makes a point table of one lobe in that many steps.
+    No file in `keep` is overwritten.
+    """
+    suffix = Path(path).suffix.lower()
+    if suffix not in FORMATS:
+        raise CaseError(f"{path}: not a known format; allowed: {', '.join(FORMATS)}")
+    options = _Options(
+        part,
+        int(_read("disc", disc, Quantity("", 1, case.disc.count, whole=True))),
+        _read("tolerance", tolerance, _TOLERANCES),
+        None if per_lobe is None else int(_read("per_lobe", per_lobe, _STEPS_PER_LOBE)),
+        int(_read("frames", frames, _FRAMES)),
+    )
+    _require_meaningful(options, suffix)
+    require_feasible(case)
+    with atomic(path, keep) as scratch:
+        _write(case, scratch, suffix, options)
+    return Path(path)
+
+
+def _read(option: str, value: Any, quantity: Quantity) -> float:
+    try:
+        return quantity.read(value)
+    except ValueError as error:
+        raise CaseError(f"{_named(option, value)}: {error}") from None
+
+
+def _named(option: str, value: Any) -> str:
+    return f"--{option.replace('_', '-')} = {value!r}"
+
+
+def _require_meaningful(options: _Options, suffix: str) -> None:
+    """An option that is ignored in silence would hand the user a file other than the one asked for."""
+    for option, formats in _FORMATS_THAT_READ.items():
+        value = getattr(options, option)
+        if suffix not in formats and value != getattr(_Options, option):
+            raise CaseError(f"{_named(option, value)}: has no effect on {suffix}; allowed: with {', '.join(formats)}")
+    parts = _SOLID_PARTS if suffix in _SOLID else _FLAT_PARTS
+    if options.part not in parts:
+        raise CaseError(f"{_named('part', options.part)}: not a part for {suffix}; allowed: {', '.join(parts)}")
+    if options.part != "disc" and options.disc != _Options.disc:
+        raise CaseError(f"{_named('disc', options.disc)}: has no effect on the {options.part}; allowed: with a disc")
+    if options.per_lobe and options.tolerance != _Options.tolerance:
+        raise CaseError(
+            f"{_named('tolerance', options.tolerance)}: has no effect on equal steps; allowed: without --per-lobe"
+        )
+
+
+def _write(case: Case, path: Path, suffix: str, options: _Options) -> None:
+    if suffix == ".dxf":
+        from trochos.reports.cad.dxf import write_dxf
+
+        write_dxf(path, part_layers(case, options.part, options.disc - 1, options.tolerance), case.name)
+    elif suffix in _SOLID:
+        from trochos.reports.cad.solids import write_solid
+
+        write_solid(case, path, options.part, options.disc - 1, options.tolerance)
+    elif suffix == ".gif":
+        from trochos.reports.animation import write_animation
+
+        write_animation(case, path, options.frames)
+    else:
+        path.write_text(_text(case, suffix, options), encoding="utf-8", errors="replace", newline="")
+
+
+def _text(case: Case, suffix: str, options: _Options) -> str:
+    if suffix == ".svg":
+        return svg_text(part_layers(case, options.part, options.disc - 1, options.tolerance), case.name)
+    if suffix == ".csv":
+        profile = Profile.of(case)
+        return lobe_table(profile, options.per_lobe) if options.per_lobe else whole_table(profile, options.tolerance)
+    if suffix == ".txt":
+        return equation_text(case)
+    from trochos.reports.calculix import calculix_deck
+
+    return calculix_deck(case)

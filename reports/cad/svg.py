@@ -1,0 +1,56 @@
+"""Layers as an SVG file at true size."""
+
+import math
+from html import escape
+
+import numpy as np
+
+from trochos.reports.cad.shapes import Circle, Layers, Loop, Shape, reach
+from trochos.reports.files import printable
+
+_COLOURS = ("#000000", "#0000ff", "#ff0000", "#008000", "#b000b0", "#e07000", "#008b8b", "#707070")
+_STROKE_WIDTH = 0.1
+_MARGIN = 1.0
+
+
+def svg_text(layers: Layers, title: str) -> str:
+    half = math.ceil(reach(layers) + _MARGIN)
+    size = 2 * half
+    lines = [
+        '<?xml version="1.0" encoding="UTF-8"?>',
+        '<svg xmlns="http://www.w3.org/2000/svg" xmlns:inkscape="http://www.inkscape.org/namespaces/inkscape" '
+        f'width="{size}mm" height="{size}mm" viewBox="{-half} {-half} {size} {size}">',
+    ]
+    if title:
+        lines.append(f"<title>{escape(printable(title))}</title>")
+    for index, (name, shapes) in enumerate(layers.items()):
+        lines.append(
+            f'<g id="{name}" inkscape:groupmode="layer" inkscape:label="{name}" fill="none" '
+            f'stroke="{_COLOURS[index % len(_COLOURS)]}" stroke-width="{_STROKE_WIDTH}">'
+        )
+        lines += [*map(_element, shapes), "</g>"]
+    return "\n".join([*lines, "</svg>", ""])
+
+
+def _element(shape: Shape) -> str:
+    # SVG's y runs down. Negating it, where a transform would do, spares the importers that ignore transforms.
+    if isinstance(shape, Circle):
+        x, y = shape.centre
+        return f'<circle cx="{_number(x)}" cy="{_number(-y)}" r="{_number(shape.radius)}"/>'
+    return f'<path d="{_path_data(shape)}"/>'
+
+
+def _path_data(loop: Loop) -> str:
+    points = [f"{_number(x)} {_number(-y)}" for x, y in loop.vertices]
+    steps = [f"M {points[0]}"]
+    for stop, chord, bulge in zip(points[1:] + points[:1], loop.chords, loop.bulges, strict=True):
+        if bulge:
+            radius = _number(chord * (1 + bulge**2) / (4 * abs(bulge)))
+            steps.append(f"A {radius} {radius} 0 {int(abs(bulge) > 1)} {int(bulge < 0)} {stop}")
+        else:
+            steps.append(f"L {stop}")
+    return "\n".join([*steps, "Z"])
+
+
+def _number(value: float) -> str:
+    return np.format_float_positional(round(value, 9) + 0.0, trim="-")
