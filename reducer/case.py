@@ -7,12 +7,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import ValidationError, field_validator
 
+from trochos.reducer.changes import with_changes
 from trochos.reducer.errors import CaseError
 from trochos.reducer.fields import Table
+from trochos.reducer.forms import as_written, to_kept_forms
+from trochos.reducer.keys import respelt
 from trochos.reducer.materials import Material
 from trochos.reducer.messages import explain
 from trochos.reducer.parts import Analysis, Bearing, Crank, Disc, Drive, Errors, Load, Modification, Output, Ring
 from trochos.reducer.plane import Floats
+from trochos.reducer.table_files import inline_files
 
 FORMAT = 1
 
@@ -42,15 +46,18 @@ class Case(Table):
     analysis: Analysis = Analysis()
 
     def __init__(self, /, **tables: Any) -> None:
+        tables = respelt(type(self), tables)
+        inline_files(type(self), tables)
+        written = to_kept_forms(type(self), tables)
         try:
             super().__init__(**tables)
         except ValidationError as error:
-            raise CaseError(explain(error, type(self))) from None
+            raise CaseError(as_written(explain(error, type(self)), written)) from None
 
     @field_validator("format", mode="plain")
     @classmethod
     def _known_format(cls, value: Any) -> int:
-        if isinstance(value, bool) or value != FORMAT:
+        if isinstance(value, bool) or value not in (FORMAT, str(FORMAT)):
             raise ValueError(f"not a format that this version of Trochos reads; allowed: {FORMAT}")
         return FORMAT
 
@@ -60,7 +67,7 @@ class Case(Table):
 
     def replace(self, changes: Mapping[str, Any]) -> "Case":
         """A new case with some keys changed, as in `{"disc.width": 12}`. None restores a default."""
-        return Case(**with_changes(self.to_dict(), changes))
+        return Case(**with_changes(Case, self.to_dict(), changes))
 
     def material_of(self, part: Part) -> Material:
         own: Material | None = getattr(self, part).material
@@ -101,25 +108,3 @@ class Case(Table):
     @property
     def crank_pin_radius(self) -> float:
         return self.disc.bore_radius - 2 * (self.bearing.roller_radius or 0.0) - self.bearing.clearance
-
-
-def with_changes(tables: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """A copy of nested `tables` with each dotted key set, or removed where its new value is None."""
-    changed = dict(tables)
-    for dotted, value in changes.items():
-        *path, key = dotted.split(".")
-        table = changed
-        for name in path:
-            inner = table.get(name, {})
-            if name == "material" and isinstance(inner, str):
-                inner = {"name": inner}
-            if not isinstance(inner, Mapping):
-                raise CaseError(f"{dotted}: {name} is a value, not a table, so it has no key to set")
-            table[name] = table = dict(inner)
-        if key == "name" and path[-1:] == ["material"]:
-            table.clear()  # The old material's values must not outlive its name.
-        if value is None:
-            table.pop(key, None)
-        else:
-            table[key] = value
-    return changed

@@ -1,7 +1,6 @@
 """Reading case files."""
 
 import os
-import tomllib
 from collections.abc import Iterable, Mapping
 from importlib import resources
 from pathlib import Path
@@ -9,12 +8,17 @@ from typing import Any
 
 import tomli_w
 
-from trochos.reducer.case import Case, with_changes
+from trochos.reducer.case import Case
+from trochos.reducer.changes import with_changes
+from trochos.reducer.decoding import read_text
 from trochos.reducer.errors import CaseError
 from trochos.reducer.feasibility import require_feasible
+from trochos.reducer.forms import as_written, to_kept_forms
+from trochos.reducer.keys import accepted_keys, respelt, respelt_key, squashed, value_at
+from trochos.reducer.loose_toml import parse_toml, parse_value
+from trochos.reducer.table_files import file_keys, inline_files, named_file
 
 EXAMPLE_PREFIX = "example:"
-_LARGEST_FILE = 2_000_000
 
 
 def load_case(path: str | os.PathLike[str], changes: Mapping[str, Any] | None = None, *, check: bool = True) -> Case:
@@ -22,11 +26,29 @@ def load_case(path: str | os.PathLike[str], changes: Mapping[str, Any] | None = 
 
     `changes` sets dotted keys before validation. With `check`, impossible geometry is refused too.
     """
-    source = os.fspath(path)
-    case = Case(**with_changes(_parse(_read_text(source), source), changes or {}))
+    tables = _read_tables(os.fspath(path), changes or {})
+    inline_files(Case, tables)
+    tables = with_changes(Case, tables, changes or {})
+    case = Case(**tables)
     if check:
-        require_feasible(case)
+        try:
+            require_feasible(case)
+        except CaseError as error:
+            raise CaseError(as_written(str(error), to_kept_forms(Case, tables))) from None
     return case
+
+
+def input_files(path: str | os.PathLike[str], changes: Mapping[str, Any] | None = None) -> list[Path]:
+    """The case file, and every table that it or `changes` names: the files that no command may overwrite."""
+    source = os.fspath(path)
+    tables = _read_tables(source, {})
+    named = [value_at(tables, key) for key in file_keys(Case)]
+    for written, value in (changes or {}).items():
+        for name in reversed(written.split(".")):
+            value = {name: value}
+        named += [value_at(respelt(Case, value), key) for key in file_keys(Case)]
+    own = [] if source.startswith(EXAMPLE_PREFIX) else [Path(source)]
+    return list(dict.fromkeys([*own, *filter(None, map(named_file, named))]))
 
 
 def case_text(case: Case) -> str:
@@ -55,31 +77,24 @@ def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
         if not (key and equals and text):
             raise CaseError(f"--set {setting}: write it as table.key=value, such as load.torque=150")
         changes.pop(key, None)  # The order of settings counts: a table may be replaced, then changed.
-        try:
-            changes[key] = tomllib.loads(f"value = {text}")["value"]
-        except (ValueError, RecursionError):
-            changes[key] = text
+        changes[key] = parse_value(text)
     return changes
 
 
-def _read_text(source: str) -> str:
-    if source.startswith(EXAMPLE_PREFIX):
-        return example_text(source.removeprefix(EXAMPLE_PREFIX))
-    try:
-        with Path(source).open("rb") as file:
-            data = file.read(_LARGEST_FILE + 1)
-    except OSError as error:
-        raise CaseError(f"{source}: cannot be read: {error.strerror}") from None
-    if len(data) > _LARGEST_FILE:
-        raise CaseError(f"{source}: too large for a case file; allowed: up to {_LARGEST_FILE} bytes")
-    try:
-        return data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        raise CaseError(f"{source}: not UTF-8 text") from None
-
-
-def _parse(text: str, source: str) -> dict[str, Any]:
-    try:
-        return tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise CaseError(f"{source}: not valid TOML: {error}") from None
+def _read_tables(source: str, changes: Mapping[str, Any]) -> dict[str, Any]:
+    """The file's tables, with its file names led from its folder, and without those that `changes` replaces."""
+    is_example = source.startswith(EXAMPLE_PREFIX)
+    text = example_text(source.removeprefix(EXAMPLE_PREFIX)) if is_example else read_text(source)
+    known = {squashed(key.rpartition(".")[2]) for key in accepted_keys(Case)}
+    tables = respelt(Case, parse_toml(text, source, known))
+    if not tables:
+        raise CaseError(f"{source}: holds no keys; a case needs [ring], [disc], [output] and [load]")
+    replaced = tuple(f"{respelt_key(Case, str(key))}." for key in changes)
+    for key in file_keys(Case):
+        if file := named_file(value_at(tables, key), Path(source).parent):
+            table, _, name = key.rpartition(".")
+            if f"{key}.".startswith(replaced):
+                del value_at(tables, table)[name]
+            else:
+                value_at(tables, table)[name] = file
+    return tables

@@ -9,6 +9,9 @@ from typing import Annotated, Any
 from pydantic import BaseModel, ConfigDict
 from pydantic_core import CoreSchema, core_schema
 
+from trochos.reducer.numerals import split_number
+from trochos.reducer.units import convert
+
 
 class Table(BaseModel):
     """One table of a case file."""
@@ -30,6 +33,11 @@ class Quantity:
         return f"{self.low:g} to {self.high:g} {self.unit}".strip()
 
     def read(self, value: Any) -> float:
+        if isinstance(value, str):
+            try:
+                value = convert(*split_number(value), self.unit)
+            except ValueError as error:
+                raise ValueError(f"{error}; allowed: {self.allowed}") from None
         if isinstance(value, bool) or not isinstance(value, Real):
             raise ValueError(f"not a number; allowed: {self.allowed}")
         if value != value or value in (math.inf, -math.inf):
@@ -56,6 +64,8 @@ class PerPart(Quantity):
         if isinstance(value, Mapping):
             if not all(str(number).isdecimal() and len(str(number)) < 9 for number in value):
                 raise ValueError("the keys must be part numbers, as in { 12 = 0.005 }")
+            if len({int(number) for number in value}) < len(value):
+                raise ValueError("a part number is given twice")
             return {str(int(number)): self.read(entry) for number, entry in value.items()}
         if isinstance(value, list | tuple) or getattr(value, "ndim", 0) == 1:
             return tuple(self.read(entry) for entry in value)

@@ -1,14 +1,15 @@
 """Validation failures in a user's words: the key, the value, the cause and what is allowed."""
 
-from collections.abc import Iterator
 from difflib import get_close_matches
-from typing import Any, get_args
+from typing import Any
 
 from pydantic import BaseModel, ValidationError
 from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
-from trochos.reducer.fields import Quantity
+from trochos.reducer.keys import accepted_keys, all_keys, quantity_of, table_of
+
+__all__ = ["all_keys", "explain", "quantity_of", "shown", "table_of"]
 
 _MOST_LINES = 20
 
@@ -17,28 +18,10 @@ def explain(error: ValidationError, model: type[BaseModel]) -> str:
     known = dict(all_keys(model))
     # A misspelt key also leaves its right spelling missing; the misspelling is the cause.
     problems = sorted(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
-    lines = list(dict.fromkeys(_line(problem, known) for problem in problems))
+    lines = list(dict.fromkeys(_line(problem, known, model) for problem in problems))
     if len(lines) > _MOST_LINES:
         lines[_MOST_LINES:] = [f"and {len(lines) - _MOST_LINES} more"]
     return "\n".join(lines)
-
-
-def all_keys(model: type[BaseModel], prefix: str = "") -> Iterator[tuple[str, FieldInfo]]:
-    """Every dotted key of `model`, tables included."""
-    for name, field in model.model_fields.items():
-        yield prefix + name, field
-        if table := table_of(field):
-            yield from all_keys(table, f"{prefix}{name}.")
-
-
-def table_of(field: FieldInfo) -> type[BaseModel] | None:
-    kinds = (field.annotation, *get_args(field.annotation))
-    return next((kind for kind in kinds if isinstance(kind, type) and issubclass(kind, BaseModel)), None)
-
-
-def quantity_of(field: FieldInfo) -> Quantity | None:
-    optional = [mark for kind in get_args(field.annotation) for mark in getattr(kind, "__metadata__", ())]
-    return next((mark for mark in [*field.metadata, *optional] if isinstance(mark, Quantity)), None)
 
 
 def shown(value: Any) -> str:
@@ -49,11 +32,11 @@ def shown(value: Any) -> str:
     return text if len(text) <= 60 else text[:57] + "..."
 
 
-def _line(problem: ErrorDetails, known: dict[str, FieldInfo]) -> str:
+def _line(problem: ErrorDetails, known: dict[str, FieldInfo], model: type[BaseModel]) -> str:
     key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in problem["loc"])[1:]
     kind, value = problem["type"], problem["input"]
     if kind == "extra_forbidden":
-        return f"{key}: unknown key; did you mean {_nearest(key, list(known))}?"
+        return f"{key}: unknown key; did you mean {_nearest(key, list(accepted_keys(model)))}?"
     if kind == "missing":
         quantity = quantity_of(known[key]) if key in known else None
         return f"{key}: missing" + (f"; allowed: {quantity.allowed}" if quantity else "")
@@ -72,6 +55,6 @@ def _nearest(key: str, known: list[str]) -> str:
     table, _, name = key.rpartition(".")
     siblings = {other.rpartition(".")[2]: other for other in known if other.rpartition(".")[0] == table}
     elsewhere = [other for other in known if other.rpartition(".")[2] == name]
-    if close := get_close_matches(name, siblings, n=1, cutoff=0.8 if elsewhere else 0.0):
+    if close := get_close_matches(name.lower(), siblings, n=1, cutoff=0.8 if elsewhere else 0.0):
         return siblings[close[0]]
     return min(elsewhere or known, key=lambda other: other.count("."))

@@ -1,0 +1,84 @@
+"""Conversion of units. Pint takes a second to start, so it is imported only for a unit other than the key's own."""
+
+import re
+import unicodedata
+from functools import cache, lru_cache
+from typing import Any
+
+# Workshop spellings that pint lacks or reads otherwise: its "mil" is an angle, and its "Nm" a yarn count.
+_SPELLINGS = {
+    "°": "deg", '"': "in", "%": "percent", "mil": "thou", "mils": "thou", "Nm": "N*m", "NM": "N*m", "Nmm": "N*mm",
+    "Ncm": "N*cm", "kNm": "kN*m", "mNm": "mN*m", "ftlb": "ft*lbf", "lbft": "ft*lbf", "lbs": "lb", "U": "turn",
+    "rev": "turn", "r": "turn",
+}  # fmt: skip
+_IN_ANY_CASE = {
+    name.lower(): name
+    for name in ("mm", "cm", "um", "in", "inch", "ft", "lbf", "deg", "rad", "rpm", "MPa", "GPa", "psi", "ksi", "kN")
+}
+_AS_FORCE = {"lb": "lbf", "oz": "ozf", "kg": "kgf"}
+_FACTOR = re.compile(r' *([*/·⋅.-]?) *([A-Za-z_μ]+|[°"%])(?:(?:\^|\*\*)?([1-4])|(?:\^|\*\*)(-[1-4]))?')
+_LONGEST = 40
+
+Factors = tuple[tuple[str, int], ...]
+
+
+def convert(number: float, unit: str, target: str) -> float:
+    if not unit or unit == target:
+        return number
+    # Fifteen digits make 0.5 in exactly 12.7 mm.
+    return float(f"{number * _scale(unit, target):.15g}")
+
+
+@lru_cache(maxsize=256)
+def _scale(unit: str, target: str) -> float:
+    given, wanted = _factors(unit), _factors(target)
+    if given == wanted:
+        return 1.0
+    if any(name.lower() == "grad" for name, _ in given):
+        raise ValueError("ambiguous: grad may mean degrees or gons; write deg or gon")
+    wanted_size, wanted_root = _in_root_units(wanted)
+    for reading in (given, tuple((_AS_FORCE.get(name, name), power) for name, power in given)):
+        size, root = _in_root_units(reading)
+        # Root units keep the radian, which dimensions drop: so an angle is no plain number, and Hz no speed.
+        if root == wanted_root:
+            return size / wanted_size
+    raise ValueError(f"{unit} cannot be converted to {target}" if target else "this key takes no unit")
+
+
+def _factors(unit: str) -> Factors:
+    """Names and powers. Pint's own parser evaluates arithmetic, so it is given single names only."""
+    text, position = unicodedata.normalize("NFKC", unit).strip(), 0
+    factors: list[tuple[str, int]] = []
+    divided = False
+    while position < len(text):
+        match = _FACTOR.match(text, position)
+        if not match or len(text) > _LONGEST or (match[1] and not factors) or (divided and match[1] != "/"):
+            raise ValueError("not a number, or a number with a unit")
+        divided = match[1] == "/"
+        power = int(match[3] or match[4] or 1) * (-1 if divided else 1)
+        spelt = _SPELLINGS.get(match[2]) or _IN_ANY_CASE.get(match[2].lower(), match[2])
+        *first, last = spelt.split("*")
+        factors += [*((name, -1 if divided else 1) for name in first), (last, power)]
+        position = match.end()
+    return tuple(factors)
+
+
+def _in_root_units(factors: Factors) -> tuple[float, Any]:
+    from pint import PintError
+
+    registry = _registry()
+    size, root = 1.0, registry.dimensionless
+    for name, power in factors:
+        try:
+            own_size, own_root = registry.get_root_units(registry.Unit(name))
+            size, root = size * float(own_size) ** power, root * own_root**power
+        except (PintError, ValueError, TypeError, ArithmeticError):
+            raise ValueError(f"{name} is not a known unit") from None
+    return size, root
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    return pint.UnitRegistry()
