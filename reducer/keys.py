@@ -12,6 +12,7 @@ from pydantic.fields import FieldInfo
 
 from trochos.reducer.errors import CaseError
 from trochos.reducer.fields import Quantity
+from trochos.reducer.materials import BUILT_IN, Material
 from trochos.reducer.parts import Disc, Errors, Ring
 
 Model = type[BaseModel]
@@ -22,6 +23,7 @@ _FURTHER_KEYS: dict[Model, tuple[str, ...]] = {
     Disc: ("lobes", "shape_coefficient"),
     Errors: ("file",),
 }
+_MATERIALS = {name.replace("-", ""): name for name in (*BUILT_IN, "rigid")}
 PIN_COUNT_FORMS = ("ring.pins", "disc.lobes", "ring.lobes")
 ECCENTRICITY_FORMS = ("disc.eccentricity", "disc.shape_coefficient")
 
@@ -48,6 +50,8 @@ def layout_of(model: Model) -> Layout:
     names = [*fields, *radius_of, *further]
     tables = {name: table for name, field in fields.items() if (table := table_of(field))}
     choices = {name: found for name, field in fields.items() if (found := _choices_of(field))}
+    if model is Material:
+        choices["name"] = _MATERIALS
     by_squashed = {squashed(name): name for name in names}
     return Layout(frozenset(names), by_squashed, tables, choices, radius_of, {"ring", "disc"} <= set(tables))
 
@@ -126,5 +130,7 @@ def value_at(tables: Any, dotted: str) -> Any:
 
 
 def _choices_of(field: FieldInfo) -> dict[str, str]:
+    if table_of(field) is Material:
+        return _MATERIALS
     literals = [kind for kind in (field.annotation, *get_args(field.annotation)) if get_origin(kind) is Literal]
     return {squashed(choice): choice for kind in literals for choice in get_args(kind) if isinstance(choice, str)}

@@ -10,10 +10,12 @@ from typing import Any
 from trochos.reducer.errors import CaseError
 from trochos.reducer.keys import squashed
 from trochos.reducer.numerals import has_decimal_comma, split_number
+from trochos.reducer.units import unit_named_in
 
 _QUOTES = str.maketrans(dict.fromkeys("“”„«»", '"') | dict.fromkeys("‘’‚", "'"))
 # A quote straight after a digit is an inch sign or groups thousands.
-_STRING = r"""(?<![0-9])(?:"(?:[^"\\\n]|\\.)*"|'[^'\n]*')"""
+# An unclosed string runs to the line's end, which keeps the search linear.
+_STRING = r"""(?<![0-9])(?:"(?:[^"\\\n]|\\.)*"?|'[^'\n]*')"""
 _STRING_OR_COMMENT = re.compile(rf"({_STRING})|#.*")
 _TOKEN = re.compile(rf"{_STRING}|[][{{}}=,;\n]|(?:[^][{{}}=,;\n\"']|(?<=[0-9])[\"']|(?<=[0-9]),(?=[0-9]))+|.")
 _LONGEST_MENDED_LINE = 20_000
@@ -48,10 +50,11 @@ def parse_toml(text: str, source: str, known_keys: Collection[str]) -> dict[str,
 
 def parse_value(text: str) -> Any:
     """One value as TOML, mended if need be, or else the text itself."""
-    for candidate in (text, _mended_value(text[:_LONGEST_MENDED_LINE])):
-        if _is_toml(f"value = {candidate}"):
-            return tomllib.loads(f"value = {candidate}")["value"]
-    return text
+    try:
+        as_it_stands = len(text) > _LONGEST_MENDED_LINE or _is_toml(f"value = {text}")
+        return tomllib.loads(f"value = {text if as_it_stands else _mended_value(text)}")["value"]
+    except (ValueError, RecursionError):
+        return text
 
 
 def _statements(text: str) -> Iterator[tuple[int, str]]:
@@ -84,6 +87,8 @@ def _opened(line: str) -> int:
 def _is_title(line: str, known_keys: Collection[str]) -> bool:
     if "=" in line.strip("= ") or line.lstrip().startswith(("[", "［")) or "＝" in line:
         return False
+    if not line.lstrip().startswith((";", "//")) and (unit := unit_named_in(line.partition("#")[0])):
+        raise ValueError(f"a title cannot set a unit ({unit}); give each value its unit, and start the title with #")
     words = line.partition("#")[0].replace(":", " : ").split()
     names_a_key = bool(words) and squashed(words[0].rpartition(".")[2]) in known_keys
     return not (names_a_key and (len(words) <= 3 or words[1] == ":" or "." in words[0]))
@@ -116,6 +121,8 @@ def _mended_value(value: str) -> str:
         return _mended_atom(value)
     # In a list, a comma between digits is a decimal mark only if something else separates the entries.
     if value.startswith("[") and not re.search(r";|[^]\s],\s", value):
+        if re.search("[0-9],0[0-9]", value):
+            raise ValueError("ambiguous: commas mark both decimals and entries; write [0.01, 0.02] or [0,01; 0,02]")
         value = value.replace(",", ", ")
     tokens = [token.strip() for token in _TOKEN.findall(value)]
     return " ".join(

@@ -15,13 +15,10 @@ from trochos.reducer.fields import Quantity
 from trochos.reducer.keys import squashed
 from trochos.reducer.messages import shown
 from trochos.reducer.numerals import has_decimal_comma, split_number
-from trochos.reducer.units import convert
+from trochos.reducer.units import convert, unit_named_in
 
 _REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks")
 _MOST_TITLE_ROWS = 50
-_UNIT_IN_TITLE = re.compile(
-    r"(?<![a-z])([uµμ]m|microns?|micromet\w+|inch|inches|thou|mils?|rad|arc\w+)\b|units?\W+in\b"
-)
 
 Row = tuple[int, list[str]]
 
@@ -61,19 +58,20 @@ def read_sheet(path: Path, columns: Collection[str]) -> Sheet:
     text = read_text(path)
     known = {squashed(column): column for column in (*columns, *_REMARKS)}
     separator, header_line = _find_header(path, text, known)
-    titles = "\n".join(text.split("\n")[: header_line - 1])
+    titles = "\n".join(row for line, row in enumerate(text.split("\n"), 1) if line < header_line or row[:2] == "# ")
     (_, header), *body = _rows(path, text, separator, header_line)
     names, units = _columns(f"{path}, line {header_line}", header, known)
     if body and _holds_units(body[0][1], names):
         for name, cell in zip(names, body.pop(0)[1], strict=False):
-            if name in units and not units[name]:
-                units[name] = cell.strip("()[]- ")
+            if name in units and (unit := cell.strip("()[]- ")):
+                if units[name] not in ("", unit):
+                    raise CaseError(f"{path}, line {header_line}: {name} has two units, {units[name]} and {unit}")
+                units[name] = unit
     rows = [(line, _cells(f"{path}, line {line}", names, row, separator)) for line, row in body]
     if not rows:
         raise CaseError(f"{path}, line {header_line}: no rows follow the header")
     commas = any(has_decimal_comma(cell) for _, cells in rows for cell in cells.values())
-    title_unit = _UNIT_IN_TITLE.search(titles.lower())
-    return Sheet(path, header_line, units, rows, "," if commas else ".", title_unit[0] if title_unit else "")
+    return Sheet(path, header_line, units, rows, "," if commas else ".", unit_named_in(titles))
 
 
 def _find_header(path: Path, text: str, known: Mapping[str, str]) -> tuple[str, int]:
@@ -97,7 +95,7 @@ def _rows(path: Path, text: str, separator: str, first_line: int) -> Iterator[Ro
         line = first_line
         for row in reader:
             cells = [cell.strip() for cell in row]
-            is_filler = not "".join(cells).strip("-=_") or (cells[0].startswith("# ") and line > first_line)
+            is_filler = not "".join(cells).strip("-=_") or (cells[0].startswith(("# ", "```")) and line > first_line)
             if not is_filler:
                 yield line, cells
             line = first_line + reader.line_num

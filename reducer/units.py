@@ -18,6 +18,9 @@ _IN_ANY_CASE = {
 _AS_FORCE = {"lb": "lbf", "oz": "ozf", "kg": "kgf"}
 _FACTOR = re.compile(r' *([*/·⋅.-]?) *([A-Za-z_μ]+|[°"%])(?:(?:\^|\*\*)?([1-4])|(?:\^|\*\*)(-[1-4]))?')
 _LONGEST = 40
+_NAMED_IN_PROSE = re.compile(
+    r"(?<![a-z])([uµμc]m|microns?|micromet\w+|inch|inches|thou|mils?|rad|radians|arcmin|arcsec)\b|units?\W{1,5}in\b"
+)
 
 Factors = tuple[tuple[str, int], ...]
 
@@ -27,6 +30,12 @@ def convert(number: float, unit: str, target: str) -> float:
         return number
     # Fifteen digits make 0.5 in exactly 12.7 mm.
     return float(f"{number * _scale(unit, target):.15g}")
+
+
+def unit_named_in(title: str) -> str:
+    """A unit other than mm or degrees that `title` mentions, or "". Skipping such a title could rescale a file."""
+    match = _NAMED_IN_PROSE.search(title.lower())
+    return match[0] if match else ""
 
 
 @lru_cache(maxsize=256)

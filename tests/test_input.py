@@ -84,6 +84,8 @@ def test_encodings(load, load_table, encoding):
     [
         ("1.75", "1,750", "line 7: eccentricity = 1,750: ambiguous"),
         ("1.75\nwidth = 20", "1,75\nwidth = 2.000", "line 8: width = 2.000: ambiguous"),
+        ("name", "All sizes in inches\nname", "line 1: .*cannot set a unit"),
+        ("[0, 0.01, 0, 0, 0.02]", "[0,01,0,02,0]", "line 19: .*ambiguous"),
         ("name", "material: pla\nname", "line 1"),
         ("width = 20", "width = 20; count = 2", "line 8"),
         ("width = 20", "width = 20\nWidth = 21", "given twice"),
@@ -98,6 +100,17 @@ def test_encodings(load, load_table, encoding):
 def test_a_doubtful_file_is_refused_in_the_users_words(load, old, new, message):
     with pytest.raises(CaseError, match=message):
         load(CLEAN.replace(old, new))
+
+
+def test_another_code_page_warns_unless_it_is_named(load):
+    text = CLEAN.replace("Größe", "Редуктор")
+    with pytest.warns(UnicodeWarning, match="coding"):
+        assert load(text, encoding="cp1251").ring == load().ring
+    assert load("# coding: cp1251\n" + text, encoding="cp1251") == load(text)
+
+
+def test_material_names_in_any_spelling(load):
+    assert load(changes={"Disc.Material": "Cast Iron"}).disc.material.name == "cast-iron"
 
 
 def test_a_change_replaces_the_other_form(load):
