@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from trochos.reducer.case import Case, Part, with_changes
+from trochos.reducer.case import Case, Part
+from trochos.reducer.changes import with_changes
 from trochos.reducer.feasibility import problems
 from trochos.reducer.materials import Material
 from trochos.reducer.plane import Floats
@@ -99,7 +100,7 @@ def _candidates(brief: Brief) -> Iterator[Tables]:
             "modification": {"equidistant": clearance},
             "load": {"torque": brief.torque},
         }
-        yield with_changes(tables, brief.changes)
+        yield with_changes(Case, tables, brief.changes)
 
 
 def _textbook_usage(case: Case) -> float:

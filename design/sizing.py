@@ -8,9 +8,10 @@ import numpy as np
 
 from trochos.design.proportions import Brief, Tables, ranked_drives, rounded
 from trochos.design.strength import disc_fatigue_safety, output_shaft_stress, ring_pin_stress
-from trochos.reducer.case import Case, with_changes
+from trochos.reducer.case import Case
+from trochos.reducer.changes import with_changes
 from trochos.reducer.errors import CaseError, NoSolutionError
-from trochos.reducer.fields import Quantity
+from trochos.reducer.fields import Quantity, read_option
 from trochos.reducer.materials import BUILT_IN
 from trochos.solvers.analysis import sweep
 
@@ -55,15 +56,15 @@ def size_drive(
 ) -> Sizing:
     """The narrowest of a few well-proportioned drives that reaches `safety_factor` over a whole crank turn."""
     least = 3 + (fixed == "carrier")
-    whole = abs(int(_read("ratio", ratio, Quantity("", -399, 399, whole=True))))
-    _read("ratio", whole, Quantity("", least, 399))
+    whole = abs(int(read_option("ratio", ratio, Quantity("", -399, 399, whole=True))))
+    read_option("ratio", whole, Quantity("", least, 399))
     if (material := material.lower()) not in BUILT_IN:
         raise CaseError(f"material = {material!r}: not a built-in material; allowed: {', '.join(BUILT_IN)}")
     outer, needed = (
-        _read("diameter", diameter, Quantity("mm", 5, 10_000)),
-        _read("safety", safety_factor, Quantity("", 0.1, 20)),
+        read_option("diameter", diameter, Quantity("mm", 5, 10_000)),
+        read_option("safety", safety_factor, Quantity("", 0.1, 20)),
     )
-    load = _read("torque", torque, Quantity("N*m", 1e-4, 1e8))
+    load = read_option("torque", torque, Quantity("N*m", 1e-4, 1e8))
     brief = Brief(whole + (fixed == "ring"), fixed, outer, load, material, discs, changes or {})
     candidates, objections = ranked_drives(brief)
     if not candidates:
@@ -80,19 +81,12 @@ def size_drive(
     raise NoSolutionError(_shortfall(brief, sized, needed))
 
 
-def _read(name: str, value: float | str, quantity: Quantity) -> float:
-    try:
-        return quantity.read(value)
-    except ValueError as error:
-        raise CaseError(f"{name} = {value}: {error}") from None
-
-
 def _narrowest(tables: Tables, widths: tuple[float, float], needed: float) -> Sizing | None:
     """The narrowest that holds; failing that, the best that was seen; None if none has an equilibrium."""
     width, tried = widths[1], dict[float, Sizing]()
     while width not in tried and len(tried) < 8:
         try:
-            tried[width] = found = _judged(with_changes(tables, {"disc.width": width}))
+            tried[width] = found = _judged(with_changes(Case, tables, {"disc.width": width}))
         except NoSolutionError:
             break
         # Pressure falls with the root of the width and disc stress in proportion, but bending rises with it.

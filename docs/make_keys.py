@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Literal, get_args, get_origin
 
 from trochos import Case
-from trochos.reducer.messages import quantity_of, table_of
+from trochos.reducer.keys import quantity_of, table_of
 
 PAGE = Path(__file__).with_name("keys.md")
 INTRODUCTION = """# Case keys

@@ -3,6 +3,14 @@
 from dataclasses import dataclass
 
 from trochos.reducer.case import Case
+from trochos.reducer.errors import CaseError
+from trochos.reducer.plane import length
+from trochos.reducer.profile import Profile
+
+# The gap between the lobes' tips and the housing, over the eccentricity.
+_TIP_GAP = 0.1
+# The least depth at which a groove still seats a pin, over the pin's radius.
+_SHALLOWEST_GROOVE = 0.25
 
 
 @dataclass(frozen=True)
@@ -35,3 +43,23 @@ class Build:
             disc_starts=starts,
             stack_length=starts[-1] + disc.width,
         )
+
+
+def clear_of_lobes(case: Case) -> float:
+    """The least bore in which the discs can swing."""
+    profile = Profile.of(case)
+    tip = float(length(profile.point(profile.samples(720, lobes=1))).max())
+    return tip + (1 + _TIP_GAP) * case.disc.eccentricity + case.bearing.clearance
+
+
+def grooved_bore_radius(case: Case) -> float:
+    """Of the lands between the grooves: the pin circle, unless the lobes' tips swing further out."""
+    circle, pin = case.ring.circle_radius, case.ring.pin_radius
+    bore = max(circle, clear_of_lobes(case))
+    if bore > circle + (1 - _SHALLOWEST_GROOVE) * pin:
+        raise CaseError(
+            f"ring.support = 'groove': the lobes need a bore of radius {bore:.6g} mm, which leaves grooves too shallow "
+            f"to seat pins that end at {circle + pin:.6g} mm; "
+            "allowed: 'ends', or a larger ring.pin_radius or smaller disc.eccentricity"
+        )
+    return bore

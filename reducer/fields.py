@@ -9,6 +9,7 @@ from typing import Annotated, Any
 from pydantic import BaseModel, ConfigDict
 from pydantic_core import CoreSchema, core_schema
 
+from trochos.reducer.errors import CaseError
 from trochos.reducer.numerals import split_number
 from trochos.reducer.units import convert
 
@@ -51,6 +52,14 @@ class Quantity:
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> CoreSchema:
         return core_schema.no_info_plain_validator_function(self.read)
+
+
+def read_option(name: str, value: Any, quantity: Quantity) -> float:
+    """An argument that is no key of a case, read as one."""
+    try:
+        return quantity.read(value)
+    except ValueError as error:
+        raise CaseError(f"{name} = {value!r}: {error}") from None
 
 
 PartValues = float | tuple[float, ...] | dict[str, float]

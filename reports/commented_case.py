@@ -7,7 +7,7 @@ from typing import Any
 import tomli_w
 
 from trochos.reducer.case import Case
-from trochos.reducer.messages import all_keys, quantity_of
+from trochos.reducer.keys import all_keys, quantity_of
 from trochos.reports.files import printable
 
 

@@ -10,7 +10,7 @@ import trochos
 from trochos import Case, CaseError
 from trochos.reducer.casefile import case_text, examples
 from trochos.reducer.feasibility import conditions, require_feasible
-from trochos.reducer.messages import all_keys
+from trochos.reducer.keys import all_keys
 
 REFUSALS = [
     ({"ring.pin_raduis": 4}, "ring.pin_raduis: unknown key; did you mean ring.pin_radius?"),

@@ -124,7 +124,8 @@ def test_sweep_writes_its_tables_and_plots(command, tmp_path):
 def test_steps_out_of_range_are_refused(command, steps):
     status, _, errors = command("sweep", TABLE1, "--steps", steps)
     assert status == 2
-    assert f"--steps = {steps}: out of range; allowed: 1 to" in errors
+    assert f"--steps = {steps}: too " in errors
+    assert "allowed: 1 to" in errors
 
 
 def test_an_unloaded_rigid_disc_in_a_journal_still_reports(command):

@@ -8,7 +8,7 @@ from typing import Any
 from trochos.reducer.case import Case
 from trochos.reducer.errors import CaseError
 from trochos.reducer.feasibility import require_feasible
-from trochos.reducer.fields import Quantity
+from trochos.reducer.fields import Quantity, read_option
 from trochos.reducer.profile import Profile
 from trochos.reports.cad.equations import equation_text
 from trochos.reports.cad.outlines import part_layers
@@ -63,23 +63,16 @@ def export(
         raise CaseError(f"{path}: not a known format; allowed: {', '.join(FORMATS)}")
     options = _Options(
         part,
-        int(_read("disc", disc, Quantity("", 1, case.disc.count, whole=True))),
-        _read("tolerance", tolerance, _TOLERANCES),
-        None if per_lobe is None else int(_read("per_lobe", per_lobe, _STEPS_PER_LOBE)),
-        int(_read("frames", frames, _FRAMES)),
+        int(read_option("--disc", disc, Quantity("", 1, case.disc.count, whole=True))),
+        read_option("--tolerance", tolerance, _TOLERANCES),
+        None if per_lobe is None else int(read_option("--per-lobe", per_lobe, _STEPS_PER_LOBE)),
+        int(read_option("--frames", frames, _FRAMES)),
     )
     _require_meaningful(options, suffix)
     require_feasible(case)
     with atomic(path, keep) as scratch:
         _write(case, scratch, suffix, options)
     return Path(path)
-
-
-def _read(option: str, value: Any, quantity: Quantity) -> float:
-    try:
-        return quantity.read(value)
-    except ValueError as error:
-        raise CaseError(f"{_named(option, value)}: {error}") from None
 
 
 def _named(option: str, value: Any) -> str:

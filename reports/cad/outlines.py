@@ -4,7 +4,6 @@ import numpy as np
 
 from trochos.reducer.case import Case
 from trochos.reducer.dimensions import Build
-from trochos.reducer.errors import CaseError
 from trochos.reducer.feasibility import THINNEST_WALL
 from trochos.reducer.kinematics import bush_centres, disc_outline, disc_pose, pin_centres, roller_angles
 from trochos.reducer.plane import direction
@@ -44,10 +43,7 @@ def _carrier_layers(case: Case, crank: float) -> Layers:
 
 def _crank_layers(case: Case, crank: float) -> Layers:
     """Each cam has the shaft's hole on its own layer, so that it can be cut alone."""
-    shaft, room = Build.of(case).input_shaft_radius, case.crank_pin_radius - case.disc.eccentricity
-    if case.crank.shaft_radius is not None and shaft > room:
-        allowed = f"at most {room:.6g} mm" if room > 0 else "no value, until disc.bore_radius is larger"
-        raise CaseError(f"crank.shaft_radius = {shaft:.6g}: the shaft breaks out of the cam; allowed: {allowed}")
+    shaft = Build.of(case).input_shaft_radius
     hole = [centred(shaft)] if shaft > 0 else []
     return {
         f"CAM_{disc + 1}": [Circle(disc_pose(case, crank, disc).centre, case.crank_pin_radius), *hole]

@@ -9,7 +9,7 @@ import numpy as np
 from build123d import Edge, Face, Plane, Solid, Vector, Wire
 
 from trochos.reducer.case import Case
-from trochos.reducer.dimensions import Build
+from trochos.reducer.dimensions import Build, clear_of_lobes, grooved_bore_radius
 from trochos.reducer.errors import CaseError
 from trochos.reducer.feasibility import THINNEST_WALL, Condition
 from trochos.reducer.kinematics import Pose, bush_centres, disc_outline, disc_pose, pin_centres, roller_angles
@@ -104,31 +104,16 @@ def _pins(case: Case, build: Build) -> list[Solid]:
 
 
 def _ring(case: Case, build: Build) -> list[Solid]:
-    profile = Profile.of(case)
-    tip_radius = float(length(profile.point(profile.samples(720, lobes=1))).max())
-    clear_of_lobes = tip_radius + (1 + _RUNNING_GAP) * case.disc.eccentricity
-    housing = _grooved_ring if case.ring.support == "groove" else _ring_with_supports
-    return housing(case, build, clear_of_lobes)
-
-
-def _grooved_ring(case: Case, build: Build, clear_of_lobes: float) -> list[Solid]:
-    ring = case.ring
-    behind_pins = ring.circle_radius + ring.pin_radius
-    if clear_of_lobes > behind_pins - _wall(case):
-        raise CaseError(
-            f"ring.support = 'groove': the lobes need a bore of radius {clear_of_lobes:.6g} mm, which leaves no groove "
-            f"for pins that end at {behind_pins:.6g} mm (a larger ring.pin_radius helps too); allowed: 'ends'"
-        )
-    _require_housing(case, build, behind_pins)
-    span = (0.0, build.stack_length)
-    tube = _plate(_AXIS, build.housing_radius, span, [(_AXIS, max(ring.circle_radius, clear_of_lobes))])
+    if case.ring.support == "ends":
+        return _ring_with_supports(case, build)
+    tube = _plate(_AXIS, build.housing_radius, (0.0, build.stack_length), [(_AXIS, grooved_bore_radius(case))])
     return [_named("ring", tube.cut(*_pins(case, build)).solids()[0])]
 
 
-def _ring_with_supports(case: Case, build: Build, clear_of_lobes: float) -> list[Solid]:
+def _ring_with_supports(case: Case, build: Build) -> list[Solid]:
     """A tube that leaves the pins free to bend, and two loose plates: the discs would not pass through fixed ones."""
     ring, wall = case.ring, _wall(case)
-    bore = max(clear_of_lobes, ring.circle_radius + ring.pin_radius + _RUNNING_GAP * case.disc.eccentricity)
+    bore = max(clear_of_lobes(case), ring.circle_radius + ring.pin_radius + _RUNNING_GAP * case.disc.eccentricity)
     _require_housing(case, build, bore)
     inside_pins = ring.circle_radius - ring.pin_radius
     _require(

@@ -75,7 +75,7 @@ def _write_step(solids: "list[Solid]", path: Path, name: str, part: str) -> bool
     whole = solids[0] if len(solids) == 1 else Compound(children=solids)
     whole.label = " - ".join(filter(None, [name, whole.label or part]))
     try:
-        return export_step(whole, path)
+        return bool(export_step(whole, path))
     except RuntimeError:
         return False
 

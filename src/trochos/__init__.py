@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from trochos.reducer.case import Case
     from trochos.reducer.casefile import load_case
     from trochos.reducer.errors import CaseError, NoSolutionError
+    from trochos.reports.cad.export import export
     from trochos.reports.output import save
     from trochos.reports.plots import plot
     from trochos.reports.summary import summary
@@ -24,6 +25,7 @@ __all__ = [
     "SweepResult",
     "analyse",
     "check",
+    "export",
     "load_case",
     "plot",
     "save",
@@ -40,6 +42,7 @@ _HOMES = {
     "SweepResult": "solvers.sweep_result",
     "analyse": "solvers.analysis",
     "check": "design.geometry_check",
+    "export": "reports.cad.export",
     "load_case": "reducer.casefile",
     "plot": "reports.plots",
     "save": "reports.output",

@@ -4,6 +4,7 @@ import argparse
 import io
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 
 from trochos import __version__
@@ -20,7 +21,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     from trochos import commands
 
     try:
-        getattr(commands, options.command)(options)
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
+            getattr(commands, options.command)(options)
         sys.stdout.flush()
     except CaseError as error:
         return _fail(error, "error", BAD_INPUT)

@@ -12,10 +12,12 @@ from trochos.reducer.casefile import (
     case_text,
     example_text,
     examples,
+    input_files,
     load_case,
     parse_settings,
 )
 from trochos.reducer.errors import CaseError
+from trochos.reducer.fields import Quantity, read_option
 from trochos.reports.files import json_text, write_text
 from trochos.reports.tables import Section, as_text
 
@@ -36,7 +38,7 @@ def new(options: Namespace) -> None:
     case = sizing.case
     notes = [
         f"Discs: {case.disc.count}, {case.disc.width:g} mm wide, with {case.lobes} lobes on {case.ring.pins} pins.",
-        f"The ratio is {case.ratio:+d}. The limit is {sizing.limit}, with a safety factor of {sizing.least_factor:.2f}.",
+        f"The ratio is {case.ratio:+d}. The limit is {sizing.limit}, at a safety factor of {sizing.least_factor:.2f}.",
         "Strengths are the built-in typical values: put in your own before you cut parts.",
     ]
     _write_new(options.file, commented_case(sizing.tables, ["Sized by `trochos new` over one crank turn.", *notes]))
@@ -62,17 +64,15 @@ def sweep(options: Namespace) -> None:
     _announce_compiling()
     from trochos.solvers.analysis import most_steps
 
-    _require_range("--steps", options.steps, 1, most_steps(case))
+    read_option("--steps", options.steps, Quantity("", 1, most_steps(case)))
     angles = [360 * step / options.steps for step in range(options.steps)]
     _deliver(trochos.sweep(case, angles, progress=True), options)
 
 
 def export(options: Namespace) -> None:
     case = _case(options)
-    from trochos.reports.cad.export import export as write
-
     chosen = {name: getattr(options, name) for name in ("part", "disc", "tolerance", "per_lobe", "frames")}
-    print(f"Wrote {write(case, options.file, keep=[options.case], **chosen)}")
+    print(f"Wrote {trochos.export(case, options.file, keep=_inputs(options), **chosen)}")
 
 
 def example(options: Namespace) -> None:
@@ -95,9 +95,8 @@ def _case(options: Namespace) -> Case:
     return load_case(options.case, parse_settings(options.set))
 
 
-def _require_range(option: str, value: float, low: float, high: float) -> None:
-    if not low <= value <= high:
-        raise CaseError(f"{option} = {value}: out of range; allowed: {low:g} to {high:g}")
+def _inputs(options: Namespace) -> list[Path]:
+    return input_files(options.case, parse_settings(options.set))
 
 
 def _announce_compiling() -> None:
@@ -122,7 +121,7 @@ def _deliver(result: "AnyResult", options: Namespace) -> None:
     folder = options.out
     if folder is None and not options.json:
         folder = f"{Path(options.case.removeprefix(EXAMPLE_PREFIX)).stem}-{options.command}"
-    written = trochos.save(result, folder, keep=[options.case]) if folder is not None else []
+    written = trochos.save(result, folder, keep=_inputs(options)) if folder is not None else []
     if options.json:
         for warning in result.warnings:
             print(f"warning: {warning}", file=sys.stderr)
