@@ -7,6 +7,7 @@ import platform
 
 BENCHMARKS = (
     "li_paper",
+    "rating_papers",
     "li_speed",
     "elastic_accuracy",
     "elastic_mesh",

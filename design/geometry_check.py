@@ -8,11 +8,22 @@ import numpy as np
 
 from trochos.reducer.case import Case
 from trochos.reducer.dimensions import Build
-from trochos.reducer.feasibility import Condition, conditions, pin_gap_range, problems, profile_is_sound, rim_thickness
+from trochos.reducer.errors import CaseError
+from trochos.reducer.feasibility import (
+    Condition,
+    conditions,
+    layout_problems,
+    pin_gap_range,
+    problems,
+    profile_is_sound,
+    rim_thickness,
+)
 from trochos.reducer.parts import Errors
 from trochos.reducer.plane import length, moment
 from trochos.reducer.profile import Profile
+from trochos.reducer.stages import stages_of
 from trochos.solvers.results import RESULT_FORMAT
+from trochos.solvers.staged import Staged
 
 UNITS = {"ratio": "", "lobes": "", "shape_coefficient": "", "least_pressure_angle": "deg"}
 
@@ -47,8 +58,16 @@ class Check:
         }
 
 
-def check(case: Case) -> Check:
+def check(case: Case) -> Check | Staged[Check]:
     """Judge a case without refusing it."""
+    if not case.second:
+        return _check_stage(case)
+    if objections := list(layout_problems(case)):
+        raise CaseError("\n".join(objections))
+    return Staged(case, tuple(_check_stage(stage.case) for stage in stages_of(case)))
+
+
+def _check_stage(case: Case) -> Check:
     dimensions, found = dict(_dimensions(case)), problems(case)
     warnings = () if found else tuple(_warnings(case, dimensions))
     return Check(case, dimensions, tuple(conditions(case)), tuple(found), warnings)

@@ -99,6 +99,8 @@ def _candidates(brief: Brief) -> Iterator[Tables]:
             "material": {"name": "bearing-steel"},
             "modification": {"equidistant": clearance},
             "load": {"torque": brief.torque},
+            # Typical of greased parts.
+            "friction": {"pins": 0.12 if plastic else 0.05, "bushes": 0.12 if plastic else 0.05, "bearing": 0.003},
         }
         yield with_changes(Case, tables, brief.changes)
 

@@ -13,7 +13,7 @@ from trochos.reducer.changes import with_changes
 from trochos.reducer.errors import CaseError, NoSolutionError
 from trochos.reducer.fields import Quantity, read_option
 from trochos.reducer.materials import BUILT_IN
-from trochos.solvers.analysis import sweep
+from trochos.solvers.analysis import sweep_stage
 
 _FINALISTS = 3
 _ANGLES = np.arange(0.0, 360.0, 3.0)
@@ -100,7 +100,7 @@ def _narrowest(tables: Tables, widths: tuple[float, float], needed: float) -> Si
 
 
 def _judged(tables: Tables) -> Sizing:
-    turn = sweep(Case(**tables), _ANGLES)
+    turn = sweep_stage(Case(**tables), _ANGLES)
     pins = ring_pin_stress(turn)
     factors = {
         **{f"pressure on the {name}": factor for name, factor in turn.safety_factors.items()},

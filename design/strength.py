@@ -1,6 +1,7 @@
 """Strength of the disc and of the beams that carry pins and bushes, from a sweep's loads."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -39,6 +40,16 @@ class ShaftStress:
     def least_diameter(self, safety_factor: float) -> float | None:
         return self.diameter * float(np.cbrt(safety_factor / self.safety_factor)) if self.safety_factor else None
 
+    def to_dict(self, safety_factor: float) -> dict[str, Any]:
+        return {
+            "reactions": list(self.reactions),
+            "bending_moment": float(length(self.moment).max()),
+            "torque": self.torque,
+            "von_mises": self.von_mises,
+            "diameter": self.diameter,
+            "least_diameter": self.least_diameter(safety_factor),
+        }
+
 
 def disc_fatigue_safety(turn: SweepResult) -> float | None:
     """Soderberg's line at the worst point of rim or web: amplitude/endurance + tensile mean/yield = 1/factor.
@@ -72,7 +83,9 @@ def ring_pin_stress(turn: SweepResult) -> ShaftStress | None:
     if ring.support == "groove":
         return None
     groups = [disc.pins for disc in turn.discs]
-    return _beam_stress(case, groups, ring.end_gap, "resting", ring.pin_radius, case.material_of("ring"))
+    return _beam_stress(
+        case, groups, ring.end_gap, "resting", ring.core_radius or ring.pin_radius, case.material_of("ring")
+    )
 
 
 def _beam_stress(
@@ -83,9 +96,7 @@ def _beam_stress(
         shapes = np.stack([np.ones_like(z), z])
         clamps = np.linalg.solve(np.trapezoid(shapes[:, None] * shapes, z), np.trapezoid(shapes[:, None] * moment, z)).T
         shear, moment = shear - clamps[:, 1:], moment - clamps @ shapes
-    forces = np.stack([-group.force[..., None] * group.direction for group in groups], axis=-1).reshape(
-        -1, 2, len(groups)
-    )
+    forces = np.stack([-group.vectors for group in groups], axis=-1).reshape(-1, 2, len(groups))
     # The moment peaks at an end or under a disc, so a few stations find the worst load case.
     worst = np.linalg.norm(forces @ moment[:, :: len(z) // 40], axis=1).max(axis=1).argmax()
     supports = shear[:, :1] if ends == "cantilever" else shear[:, [0, -1]]

@@ -21,6 +21,8 @@ def table_lines(model, name):
     for key, field in model.model_fields.items():
         is_part_material = key == "material" and name
         if table_of(field) and not is_part_material:
+            if name == "second":
+                continue  # Its tables are the first stage's.
             inner.append((table_of(field), f"{name}.{key}".strip(".")))
             continue
         if quantity := quantity_of(field):

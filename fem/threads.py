@@ -1,15 +1,32 @@
 """Sharing work among the cores. Kernels release the GIL, so threads are enough."""
 
 import os
-from collections.abc import Callable, Iterable
+import threading
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import TypeVar
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
 
+_busy = threading.local()
+
+
+@contextmanager
+def one_core() -> Iterator[None]:
+    """For a worker among many, whose siblings already fill the other cores."""
+    before, _busy.alone = getattr(_busy, "alone", False), True
+    try:
+        yield
+    finally:
+        _busy.alone = before
+
+
 def core_count() -> int:
+    if getattr(_busy, "alone", False):
+        return 1
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 

@@ -8,13 +8,26 @@ from numpy.typing import ArrayLike
 from pydantic import ValidationError, field_validator
 
 from trochos.reducer.changes import with_changes
+from trochos.reducer.duty import Duty, Friction
 from trochos.reducer.errors import CaseError
 from trochos.reducer.fields import Table
 from trochos.reducer.forms import as_written, to_kept_forms
 from trochos.reducer.keys import respelt
 from trochos.reducer.materials import Material
 from trochos.reducer.messages import explain
-from trochos.reducer.parts import Analysis, Bearing, Crank, Disc, Drive, Errors, Load, Modification, Output, Ring
+from trochos.reducer.parts import (
+    Analysis,
+    Bearing,
+    Crank,
+    Disc,
+    Drive,
+    Errors,
+    Load,
+    Modification,
+    Output,
+    Ring,
+    Second,
+)
 from trochos.reducer.plane import Floats
 from trochos.reducer.table_files import inline_files
 
@@ -43,7 +56,10 @@ class Case(Table):
     modification: Modification = Modification()
     errors: Errors = Errors()
     load: Load
+    friction: Friction = Friction()
+    duty: Duty = Duty()
     analysis: Analysis = Analysis()
+    second: Second | None = None
 
     def __init__(self, /, **tables: Any) -> None:
         tables = respelt(type(self), tables)
@@ -79,7 +95,7 @@ class Case(Table):
 
     @property
     def ratio(self) -> int:
-        """Input speed over output speed; negative where they turn opposite ways."""
+        """Input speed over output speed; negative where they turn opposite ways. Of the first stage only."""
         return -self.lobes if self.drive.fixed == "ring" else self.ring.pins
 
     @property

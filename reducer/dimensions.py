@@ -25,6 +25,7 @@ class Build:
     input_shaft_radius: float
     output_shaft_radius: float
     """Of the shaft that leaves the carrier."""
+    crank_end_gap: float
     carrier_radius: float
     carrier_thickness: float
     disc_starts: tuple[float, ...]
@@ -38,6 +39,7 @@ class Build:
             housing_radius=ring.housing_radius or 1.08 * ring.circle_radius + ring.pin_radius,
             input_shaft_radius=case.crank.shaft_radius or 0.7 * max(case.crank_pin_radius - disc.eccentricity, 0.0),
             output_shaft_radius=output.circle_radius / 2,
+            crank_end_gap=disc.width / 2 if case.crank.end_gap is None else case.crank.end_gap,
             carrier_radius=output.circle_radius + output.hole_radius,
             carrier_thickness=max(disc.width / 2, case.bush_radius),
             disc_starts=starts,

@@ -12,6 +12,7 @@ from trochos.reducer.flaws import Flaws
 from trochos.reducer.kinematics import hole_angles
 from trochos.reducer.plane import Floats, direction, dot, quarter_turn
 from trochos.reducer.profile import Profile
+from trochos.reducer.stages import stages_of
 
 # The thinnest wall that counts as material, and the least eccentricity, over the pin circle's radius.
 THINNEST_WALL = 1e-3
@@ -58,6 +59,11 @@ def require_feasible(case: Case) -> None:
 
 
 def problems(case: Case) -> list[str]:
+    if case.second:
+        if objections := list(layout_problems(case)):
+            return objections
+        first, second = (stage.case for stage in stages_of(case))
+        return [*problems(first), *(f"second.{text}" for text in problems(second))]
     return [*(condition.message for condition in conditions(case) if not condition.holds), *_rigid_pairs(case)]
 
 
@@ -67,6 +73,17 @@ def conditions(case: Case) -> list[Condition]:
     if all(condition.holds for condition in found):
         found += _fit_conditions(case)
     return [*found, *_spacing_conditions(case), *_error_conditions(case)]
+
+
+def layout_problems(case: Case) -> Iterator[str]:
+    if not case.second or case.second.layout == "series":
+        return
+    if case.second.ring.pins == case.ring.pins:
+        yield f"second.ring.pins = {case.ring.pins}: equal rings leave the output still; allowed: any other number"
+    if case.drive.fixed != "ring":
+        yield "drive.fixed = 'carrier': on a common crank the carrier is free; allowed: 'ring'"
+    if "fixed" in case.second.drive.model_fields_set:
+        yield "second.drive.fixed: on a common crank the second ring is the output; allowed: no [second.drive]"
 
 
 def profile_is_sound(case: Case) -> bool:
@@ -213,6 +230,11 @@ def _spacing_conditions(case: Case) -> Iterator[Condition]:
         yield Condition(
             "shafts fit the bushes", "output.shaft_radius", output.shaft_radius,
             "the shaft is thicker than its bush", high=case.bush_radius,
+        )  # fmt: skip
+    if ring.core_radius:
+        yield Condition(
+            "cores fit the sleeves", "ring.core_radius", ring.core_radius,
+            "the core is thicker than its sleeve", high=ring.pin_radius,
         )  # fmt: skip
     if ring.housing_radius:
         tips = ring.circle_radius - ring.pin_radius + 2 * case.disc.eccentricity

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import model_validator
 
+from trochos.reducer.duty import Elements, LoadRating, Speed, Spline
 from trochos.reducer.fields import (
     Angle,
     Distance,
@@ -17,7 +18,7 @@ from trochos.reducer.fields import (
 )
 from trochos.reducer.materials import Material, Plane
 
-Method = Literal["elastic", "li"]
+Method = Literal["elastic", "li", "rigid"]
 
 
 class Drive(Table):
@@ -38,6 +39,8 @@ class Ring(Table):
     """A pin lies in a rigid groove, or rests at both ends and bends."""
     end_gap: Distance = 0.0
     """Axial distance from the outer discs to the pin's supports."""
+    core_radius: Length | None = None
+    """If given, each pin is a sleeve that rolls on the disc and slides on a core of this radius."""
     housing_radius: Length | None = None
     """Outer radius of the ring. By default it leaves a wall of 8 % of the pin circle's radius behind the pins."""
 
@@ -75,7 +78,7 @@ class Output(Table):
     support: Literal["rigid", "cantilever", "ends"] = "rigid"
     """The shafts do not bend, are clamped beside the first disc, or are clamped at both ends."""
     shaft_radius: Length | None = None
-    """Radius of the shaft inside a bush. By default the bush and its shaft are one piece."""
+    """Radius of the shaft on which a bush rolls. By default bush and shaft are one piece, which slides."""
     end_gap: Distance = 0.0
     """Axial distance from the outer discs to the carrier's faces."""
 
@@ -91,6 +94,10 @@ class Bearing(Table):
     """Radial stiffness of a catalogue bearing, in place of rollers."""
     clearance: Distance = 0.0
     """Radial clearance: how far the disc can move off centre. Half of a catalogue's internal clearance."""
+    rating: LoadRating | None = None
+    """Dynamic load rating C of one crank bearing."""
+    elements: Elements = "roller"
+    """What a catalogue bearing rolls on."""
     material: Material | None = None
     """The material of the rollers and the crank pin, if not `[material]`."""
 
@@ -111,6 +118,13 @@ class Bearing(Table):
 class Crank(Table):
     shaft_radius: Length | None = None
     """Radius of the input shaft. By default 70 % of the most that fits inside the crank pin."""
+    end_gap: Distance | None = None
+    """Axial distance from the outer discs to the middle of the shaft's bearings. By default half a disc's width."""
+    rating: LoadRating | None = None
+    """Dynamic load rating C of each of the shaft's two bearings."""
+    elements: Elements = "ball"
+    """What the shaft's bearings roll on."""
+    spline: Spline | None = None
 
 
 class Modification(Table):
@@ -165,6 +179,10 @@ class Load(Table):
     """Position of the crank for `run`."""
     rated_torque: Annotated[float, Quantity("N*m", 1e-6, 1e8)] | None = None
     """The torque that stiffness and lost motion refer to. By default the size of `torque`."""
+    speed: Speed | None = None
+    """Speed of the input."""
+    back_driven: bool = False
+    """The output drives the input. It turns round the friction in the `rigid` method's loads."""
 
 
 class Springs(Table):
@@ -183,5 +201,24 @@ class Analysis(Table):
     """Plane stress (a thin disc) or plane strain (a thick one)."""
     mesh_size: Length | None = None
     """Longest element edge on the outline. The default scales with the drive."""
+    reuse_mesh: bool = False
+    """Take the compliance of the unmodified disc, if no gap exceeds 2 % of the rim or of the pin's radius."""
     springs: Springs = Springs()
     """Contact springs of the `li` method."""
+    teeth: Annotated[int, Quantity("", 1, 400, whole=True)] | None = None
+    """In the `rigid` method, only this many teeth carry load: those with the longest lever arms."""
+    loaded_pins: tuple[Annotated[int, Quantity("", 1, 400, whole=True)], ...] = ()
+    """In the `rigid` method, only the pins with these numbers carry load."""
+
+
+class Second(Table):
+    layout: Literal["series", "common-crank"] = "series"
+    """The first stage's output is the second's crank; or both share the crank and a free carrier."""
+    drive: Drive = Drive()
+    ring: Ring
+    disc: Disc
+    output: Output
+    bearing: Bearing = Bearing()
+    crank: Crank = Crank()
+    modification: Modification = Modification()
+    errors: Errors = Errors()

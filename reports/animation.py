@@ -9,14 +9,14 @@ from PIL import Image
 from trochos.reducer.case import Case
 from trochos.reports.drawing import draw_drive, draw_forces
 from trochos.reports.figures import any_script, new_figure
-from trochos.solvers.analysis import sweep
+from trochos.solvers.analysis import sweep_stage
 
 _SECONDS_PER_TURN = 5
 
 
 def write_animation(case: Case, path: Path, frames: int = 72) -> None:
     """Seen from the fixed member, with the discs side by side and all arrows to one scale."""
-    turn = sweep(case, np.arange(frames) * 360 / frames, progress=True)
+    turn = sweep_stage(case, np.arange(frames) * 360 / frames, progress=True)
     greatest = max(peak["force"] for peak in turn.peaks.values())
     title = f"Contact forces at {case.load.torque:g} N·m; the longest arrow is {greatest:.4g} N"
     figure, panels = new_figure(title, case.name, (6 * case.disc.count, 6.6), columns=case.disc.count)

@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
+from trochos.design.rating import Rating
 from trochos.reports.figures import image_bytes
 from trochos.reports.files import AnyPath, atomic, csv_text, disc_suffix, json_text, write_text
 from trochos.reports.plots import plots_of
 from trochos.solvers.results import Result
+from trochos.solvers.staged import Staged
 from trochos.solvers.sweep_result import SweepResult
 
 if TYPE_CHECKING:
@@ -41,12 +43,19 @@ def save(result: AnyResult, folder: AnyPath, *, keep: Iterable[AnyPath] = ()) ->
         written.append(folder / f"{name}.png")
         with atomic(written[-1], keep) as scratch:
             scratch.write_bytes(image_bytes(draw()))
-    for index, disc in enumerate(result.discs if isinstance(result, Result) else ()):
-        if disc.field:
-            written.append(folder / f"field{disc_suffix(index)}.vtu")
-            with atomic(written[-1], keep) as scratch:
-                write_vtu(scratch, disc.field)
+    for name, field in _fields_of(result):
+        written.append(folder / f"{name}.vtu")
+        with atomic(written[-1], keep) as scratch:
+            write_vtu(scratch, field)
     return written
+
+
+def _fields_of(result: object) -> Iterator[tuple[str, "StressField"]]:
+    if isinstance(result, Staged):
+        for number, stage in enumerate(result.stages, 1):
+            yield from ((f"stage{number}_{name}", field) for name, field in _fields_of(stage))
+    elif isinstance(result, Result):
+        yield from ((f"field{disc_suffix(index)}", disc.field) for index, disc in enumerate(result.discs) if disc.field)
 
 
 @singledispatch
@@ -100,6 +109,21 @@ def _sweep_tables(result: SweepResult) -> Tables:
     if curve := result.stiffness:
         tables["stiffness"] = ("torque_Nm", "windup_arcsec"), np.column_stack([curve.torque, curve.windup]).tolist()
     return tables
+
+
+@tables_of.register(Staged)
+def _staged_tables(result: Staged[Any]) -> Tables:
+    return {
+        f"stage{number}_{name}": table
+        for number, stage in enumerate(result.stages, 1)
+        for name, table in tables_of(stage).items()
+    }
+
+
+@tables_of.register
+def _rating_tables(result: Rating) -> Tables:
+    margins = [margin.to_dict() for margin in result.margins]
+    return {"margins": (list(margins[0]), [list(margin.values()) for margin in margins])}
 
 
 def write_vtu(path: Path, field: "StressField") -> None:

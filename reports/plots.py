@@ -2,18 +2,22 @@
 
 from collections.abc import Callable
 from functools import partial, singledispatch
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from trochos.design.comparison import Comparison
 from trochos.design.geometry_check import Check
+from trochos.design.rating import Rating
 from trochos.reducer.feasibility import profile_is_sound
-from trochos.reports import drawing, sweep_plots
+from trochos.reports import drawing, rating_plots, sweep_plots
 from trochos.reports.dimension_drawing import dimension_drawing
 from trochos.reports.figures import COLOURS, DISC_COLOURS, PART_NAMES, label_chart, new_figure
 from trochos.reports.files import disc_suffix
 from trochos.solvers.results import Result
+from trochos.solvers.staged import Staged
 from trochos.solvers.sweep_result import SweepResult
 
 Plots = dict[str, Callable[[], Figure]]
@@ -45,6 +49,40 @@ def _sweep_plots(result: SweepResult) -> Plots:
 @plots_of.register
 def _check_plots(result: Check) -> Plots:
     return {"drawing": partial(dimension_drawing, result.case)} if profile_is_sound(result.case) else {}
+
+
+@plots_of.register(Staged)
+def _staged_plots(result: Staged[Any]) -> Plots:
+    return {
+        f"stage{number}_{name}": draw
+        for number, stage in enumerate(result.stages, 1)
+        for name, draw in plots_of(stage).items()
+    }
+
+
+@plots_of.register
+def _comparison_plots(result: Comparison) -> Plots:
+    return {group: partial(side_by_side, result, group) for group in result.methods["rigid"].peaks}
+
+
+@plots_of.register
+def _rating_plots(result: Rating) -> Plots:
+    draws = rating_plots.margins, rating_plots.efficiency, rating_plots.bending
+    return {draw.__name__: partial(draw, result) for draw in draws}
+
+
+def side_by_side(result: Comparison, group: str) -> Figure:
+    figure, panels = new_figure(f"{PART_NAMES[group]} loads by each method", result.case.name, (7.5, 6.5), rows=2)
+    for axes, quantity, unit in zip(panels, ("force", "pressure"), ("N", "MPa"), strict=True):
+        for colour, marker, (method, one) in zip(DISC_COLOURS, "os^", result.methods.items(), strict=True):
+            values = getattr(getattr(one.discs[0], group), quantity)
+            axes.plot(np.arange(1, len(values) + 1), values, marker=marker, markersize=4, color=colour, label=method)
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        label_chart(
+            axes, f"{PART_NAMES[group]} number" + ", disc 1" * (len(one.discs) > 1), f"{quantity.title()} ({unit})"
+        )
+    panels[0].legend(frameon=False)
+    return figure
 
 
 def _stress_plots(result: Result | SweepResult) -> Plots:

@@ -2,13 +2,18 @@
 
 from collections.abc import Iterator
 from functools import singledispatch
+from typing import Any
 
 import numpy as np
 
+from trochos.design.comparison import Comparison
 from trochos.design.geometry_check import UNITS, Check
+from trochos.design.rating import Rating
 from trochos.reducer.case import Case
+from trochos.reports.rating_view import rating_sections, torque_section
 from trochos.reports.tables import Cell, Section, as_text
 from trochos.solvers.results import DiscResult, Result
+from trochos.solvers.staged import Staged
 from trochos.solvers.sweep_result import SweepResult
 
 
@@ -94,6 +99,42 @@ def _check_sections(result: Check) -> Iterator[Section]:
         [one.name, one.margin, "ok" if one.holds else "FAILS", one.key.partition(" (")[0]] for one in result.conditions
     ]
     yield Section("Conditions", ["", "margin (mm)", "", "margin on"], judged)
+    yield from warning_sections(result.warnings)
+
+
+@sections.register(Staged)
+def _staged_sections(result: Staged[Any]) -> Iterator[Section]:
+    way = "with" if result.ratio > 0 else "against"
+    layout = result.case.second.layout if result.case.second else ""
+    notes = [f"Two stages, {layout}; ratio {result.ratio:+g}: the output turns {way} the input."]
+    if result.crank_angle is not None:
+        low, high = np.min(result.windup), np.max(result.windup)
+        notes.append(f"Wind-up of the output: {low:.4g}" + (f" to {high:.4g}" if high > low else "") + " arcsec.")
+    yield Section(result.case.name or "Cycloidal reducer", notes=notes)
+    yield torque_section(result.torques, "without friction")
+    for stage in result.stages:
+        yield from sections(stage)
+    yield from warning_sections(result.notes)
+
+
+@sections.register
+def _comparison_sections(result: Comparison) -> Iterator[Section]:
+    results = list(result.methods.values())
+    rows: list[list[Cell]] = [
+        [f"{name} {key} ({unit})", *(one.peaks[name][key] for one in results)]
+        for name in results[0].peaks
+        for key, unit in (("force", "N"), ("pressure", "MPa"))
+    ]
+    rows.append(["crank bearing load (N)", *(max(float(disc.bearing_load) for disc in one.discs) for one in results)])
+    rows.append(["wind-up (arcsec)", *(one.windup for one in results)])
+    title = f"{result.case.name or 'Cycloidal reducer'}: peaks at crank angle {result.case.load.crank_angle:g} deg"
+    yield Section(title, ["", *result.methods], rows)
+    yield from warning_sections(result.warnings)
+
+
+@sections.register
+def _rating_sections(result: Rating) -> Iterator[Section]:
+    yield from rating_sections(result)
     yield from warning_sections(result.warnings)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,11 +15,14 @@ from trochos.reducer.errors import CaseError
 from trochos.reducer.feasibility import require_feasible
 from trochos.reducer.flaws import Flaws
 from trochos.reducer.plane import Floats
-from trochos.solvers import elastic, li
+from trochos.reducer.stages import Stage, output_drives, stages_of
+from trochos.solvers import elastic, li, rigid
+from trochos.solvers.friction import Coefficients
 from trochos.solvers.limits import range_warnings
 from trochos.solvers.play import find_play, interference, interference_warnings, rigid_drive
 from trochos.solvers.results import GROUPS, Contacts, DiscResult, Result
 from trochos.solvers.springs import spring_constants
+from trochos.solvers.staged import Staged
 from trochos.solvers.stiffness import StiffnessCurve, rated_torque, stiffness_curve
 from trochos.solvers.sweep_result import SweepResult
 
@@ -29,25 +32,46 @@ _MOST_CONTACT_STEPS = 10_000_000
 Swept = tuple[Floats, tuple[DiscResult, ...], dict[str, Any]]
 
 
-def analyse(case: Case) -> Result:
+def analyse(case: Case) -> Result | Staged[Result]:
     """The loads, pressures and stresses at `load.crank_angle`, by the method that the case names."""
+    if not case.second:
+        return analyse_stage(case)
     require_feasible(case)
-    result = li.solve(case) if case.analysis.method == "li" else elastic.solve(case)
-    warnings, details = _review(case, np.array([case.load.crank_angle]), result.discs)
-    return replace(result, warnings=warnings, details=result.details | details)
+    return Staged(case, tuple(analyse_stage(stage.case) for stage in _solvable_stages(case)), case.load.crank_angle)
 
 
-def sweep(case: Case, crank_angles: ArrayLike | None = None, *, progress: bool = False) -> SweepResult:
+def sweep(
+    case: Case, crank_angles: ArrayLike | None = None, *, progress: bool = False
+) -> SweepResult | Staged[SweepResult]:
     """The same at each of `crank_angles`, in degrees; by default one turn in steps of 1°.
 
     `progress` shows a bar on a terminal, once the work has taken a second.
     """
-    require_feasible(case)
     angles = _checked_angles(case, np.arange(360) if crank_angles is None else crank_angles)
+    if not case.second:
+        return sweep_stage(case, angles, progress)
+    require_feasible(case)
+    stages = _solvable_stages(case)
+    turns = tuple(sweep_stage(stage.case, angles * stage.crank_rate + stage.crank_offset, progress) for stage in stages)
+    covered = np.ptp(turns[1].crank_angle)
+    note = (
+        f"the second crank turns only {covered:.3g} deg in this sweep; `rate` judges each stage over its whole cycle."
+    )
+    return Staged(case, turns, angles, (note,) if abs(stages[1].crank_rate) < 1 and covered < 340 else ())
+
+
+def analyse_stage(case: Case) -> Result:
+    require_feasible(case)
+    result = {"li": li, "elastic": elastic, "rigid": rigid}[case.analysis.method].solve(case)
+    warnings, details = _review(case, np.array([case.load.crank_angle]), result.discs)
+    return replace(cast(Result, result), warnings=warnings, details=result.details | details)
+
+
+def sweep_stage(case: Case, angles: Floats, progress: bool = False) -> SweepResult:
+    require_feasible(case)
+    method = {"li": _sweep_li, "elastic": _sweep_elastic, "rigid": _sweep_rigid}[case.analysis.method]
     with tqdm(total=len(angles), unit="step", delay=1, leave=False, disable=None if progress else True) as bar:
-        windup, discs, details = (_sweep_li if case.analysis.method == "li" else _sweep_elastic)(
-            case, angles, bar.update
-        )
+        windup, discs, details = method(case, angles, bar.update)
     warnings, more = _review(case, angles, discs)
     return SweepResult(
         case,
@@ -64,6 +88,15 @@ def sweep(case: Case, crank_angles: ArrayLike | None = None, *, progress: bool =
 def most_steps(case: Case) -> int:
     contacts = case.disc.count * (case.ring.pins + case.output.holes + (case.bearing.rollers or 48))
     return min(_MOST_CONTACT_STEPS // contacts, 100_000)
+
+
+def _solvable_stages(case: Case) -> list[Stage]:
+    stages = stages_of(case)
+    backward = [case.load.back_driven != output_drives(stages, stage) for stage in stages]
+    return [
+        stage._replace(case=stage.case.replace({"load.back_driven": way}))
+        for stage, way in zip(stages, backward, strict=True)
+    ]
 
 
 def _checked_angles(case: Case, crank_angles: ArrayLike) -> Floats:
@@ -87,6 +120,12 @@ def _sweep_elastic(case: Case, angles: Floats, advance: Callable[[int], object])
     model = elastic.ElasticModel(case)
     solution = model.solve(angles, case.load.torque, advance)
     return model.windup(solution), model.disc_results(solution), model.details
+
+
+def _sweep_rigid(case: Case, angles: Floats, advance: Callable[[int], object]) -> Swept:
+    discs = rigid.disc_results(case, case.crank_in_ring(angles), Coefficients.of(case), case.load.back_driven)
+    advance(len(angles))
+    return np.zeros(len(angles)), discs, {}
 
 
 def _sweep_li(case: Case, angles: Floats, advance: Callable[[int], object]) -> Swept:
@@ -116,7 +155,7 @@ def _backlash(case: Case, angles: Floats) -> Floats:
 
 
 def _stiffness(case: Case) -> StiffnessCurve | None:
-    if not rated_torque(case):
+    if not rated_torque(case) or case.analysis.method == "rigid":
         return None
     angle = np.array([case.load.crank_angle])
     if case.analysis.method == "li":  # Its springs are constants: those of the rated torque.

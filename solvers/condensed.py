@@ -15,7 +15,9 @@ from trochos.meshing.knots import Knots
 from trochos.meshing.quadratic import quadratic_mesh
 from trochos.meshing.triangulate import Mesh
 from trochos.reducer.case import Case
+from trochos.reducer.feasibility import pin_gap_range, problems, rim_thickness
 from trochos.reducer.kinematics import Outline, disc_outline
+from trochos.reducer.parts import Modification
 from trochos.reducer.plane import TURN, Floats
 from trochos.solvers.contact.tracks import fit_curve
 from trochos.solvers.disc_field import disc_sheet
@@ -23,6 +25,7 @@ from trochos.solvers.sites import BORE_CELLS
 
 MOST_PATCHES = 12_000
 _EDGES_PER_RADIUS = 50
+_REUSABLE_DEPTH = 0.02  # Of the rim or the pin's radius, whichever is less.
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,18 +61,35 @@ def mesh_size(case: Case) -> float:
 
 
 def disc_boundary(case: Case, disc: int) -> Boundary:
+    """With `analysis.reuse_mesh`, the exact outline on the knots of the unmodified one."""
+    if (plain := _meshed_as(case)) is not case:
+        return _reshaped(disc_boundary(plain, disc), disc_outline(case, disc))
     return _boundary(disc_outline(case, disc), mesh_size(case), _fineness(case), case.bearing.rollers or BORE_CELLS)
 
 
 def condensed_disc(case: Case, disc: int) -> CondensedDisc | None:
     """None for a rigid disc. The last few are remembered, so a new load, width or modulus costs no mesh."""
     sheet = disc_sheet(case)
-    return replace(_condensed(disc_boundary(case, disc), sheet.poisson), sheet=sheet) if sheet else None
+    return replace(_condensed(disc_boundary(_meshed_as(case), disc), sheet.poisson), sheet=sheet) if sheet else None
 
 
 def forget_discs() -> None:
     _boundary.cache_clear()
     _condensed.cache_clear()
+
+
+def _meshed_as(case: Case) -> Case:
+    """A modification of microns changes the gaps, but hardly the disc's compliance."""
+    if not case.analysis.reuse_mesh or case.modification == Modification():
+        return case
+    plain = case.replace({"modification": None})
+    thinnest = min(rim_thickness(case), case.ring.pin_radius)
+    return plain if pin_gap_range(case)[1] <= _REUSABLE_DEPTH * thinnest and not problems(plain) else case
+
+
+@lru_cache(maxsize=3)
+def _reshaped(boundary: Boundary, outline: Outline) -> Boundary:
+    return replace(boundary, outline=outline)
 
 
 def _fineness(case: Case) -> float:

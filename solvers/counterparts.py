@@ -79,7 +79,7 @@ def pins(case: Case) -> Counterparts:
     if ring.support == "groove":
         support = (pin.own + pin.groove()) * np.eye(case.disc.count)
     else:
-        bending = beam_compliance(case, material, ring.pin_radius, ring.end_gap, "resting")
+        bending = beam_compliance(case, material, ring.core_radius or ring.pin_radius, ring.end_gap, "resting")
         support = pin.own * np.eye(case.disc.count) + bending
     return Counterparts(pin.radius, pin.log, pin.kink, 0, 0, True, _for_each_part(support, ring.pins))
 

@@ -8,23 +8,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from trochos.fem.stress import StressField
-from trochos.fem.substitution import BLOCK
 from trochos.fem.threads import on_all_cores
 from trochos.reducer.case import Case
 from trochos.reducer.flaws import Flaws
 from trochos.reducer.plane import ARCSEC, Floats
-from trochos.solvers.condensed import CondensedDisc, condensed_disc, disc_boundary, mesh_size
-from trochos.solvers.contact.coupling import patch_forces
+from trochos.solvers.condensed import condensed_disc, disc_boundary, mesh_size
 from trochos.solvers.contact.mechanism import Solution
-from trochos.solvers.disc_field import placed_field
+from trochos.solvers.disc_loading import Strips
 from trochos.solvers.drive import Drive
 from trochos.solvers.pressures import Loads, disc_result
 from trochos.solvers.results import DiscResult, Result
-from trochos.solvers.surface_stress import DiscStress, Gauges, around_curves
-
-# Rim and web stress change slowly with the crank, so a long sweep is sampled at about this many steps.
-_MOST_STRESS_STEPS = 720
 
 
 class ElasticModel:
@@ -60,46 +53,19 @@ class ElasticModel:
         results = []
         for index, disc in enumerate(self.discs):
             loads = [Loads(*(values[:, group] for values in arrays)) for group in self.drive.groups(index)]
-            find_stress = partial(self._stress, index, disc, solution) if disc else None
-            results.append(replace(disc_result(self.case, loads), find_stress=find_stress))
+            result = disc_result(self.case, loads)
+            if disc:
+                own = slice(self.drive.groups(index)[0].start, self.drive.groups(index)[-1].stop)
+                curve = self.drive.mechanism.circles.track[own] % len(disc.boundary.knots)
+                strips = Strips(disc, curve, solution.place[:, own], solution.spread[:, own], solution.pressing[:, own])
+                find_field = partial(strips.field, self.case, index) if len(solution.force) == 1 else None
+                result = replace(result, find_stress=strips.stress, find_field=find_field)
+            results.append(result)
         return tuple(results)
-
-    def field(self, index: int, disc: CondensedDisc, solution: Solution) -> StressField:
-        # A patch rings a little, which would show as tension beside each contact.
-        forces = self._patch_forces(index, solution, slice(0, 1))
-        smooth = around_curves(disc, forces, np.array([1, 4, 6, 4, 1]) / 16)[:, 0]
-        displacement = disc.displacements(smooth).reshape(-1, 2)
-        return placed_field(self.case, index, disc.mesh, disc.sheet, displacement)
-
-    def _stress(self, index: int, disc: CondensedDisc, solution: Solution) -> DiscStress:
-        gauges, total = Gauges(disc), len(solution.force)
-        stride = max(total // _MOST_STRESS_STEPS, 1)
-        blocks = [slice(first, first + BLOCK * stride, stride) for first in range(0, total, BLOCK * stride)]
-        return gauges.envelope(
-            on_all_cores(lambda rows: gauges.read(self._patch_forces(index, solution, rows)), blocks)
-        )
-
-    def _patch_forces(self, index: int, solution: Solution, rows: slice) -> Floats:
-        pins, _, bore = self.drive.groups(index)
-        own, tracks = slice(pins.start, bore.stop), self.drive.mechanism.tracks
-        track = self.drive.mechanism.circles.track[own]
-        place, spread, force = (
-            values[rows, own].copy() for values in (solution.place, solution.spread, solution.pressing)
-        )
-        return patch_forces(
-            place, spread, force, tracks.first_patch[track], tracks.knots[track], tracks.table_size[track[0]]
-        )
 
 
 def solve(case: Case) -> Result:
     model = ElasticModel(case)
     solution = model.solve([case.load.crank_angle], case.load.torque)
-    discs = tuple(
-        replace(
-            result.at(0),
-            find_stress=result.find_stress,
-            find_field=partial(model.field, index, disc, solution) if disc else None,
-        )
-        for index, (result, disc) in enumerate(zip(model.disc_results(solution), model.discs, strict=True))
-    )
+    discs = tuple(disc.only_step() for disc in model.disc_results(solution))
     return Result(case, float(model.windup(solution)[0]), discs, details=model.details)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from trochos.reducer.case import Case
 from trochos.reducer.feasibility import pin_gap_range
+from trochos.reducer.parts import Errors, Modification
 from trochos.solvers.results import GROUPS, DiscResult
 
 # Hertz treats both bodies as half-planes; here is the widest half-strip, over the radius, that passes.
@@ -35,6 +36,11 @@ def range_warnings(case: Case, discs: tuple[DiscResult, ...]) -> Iterator[str]:
                 break
     if case.analysis.method == "li":
         yield from _li_warnings(case)
+    loose = case.modification != Modification() or case.errors != Errors() or case.bearing.clearance
+    if case.analysis.method == "rigid" and (
+        loose or case.bush_radius < case.output.hole_radius - case.disc.eccentricity - 1e-9
+    ):
+        yield "the rigid method ignores clearances and errors, which raise the real loads."
 
 
 def _li_warnings(case: Case) -> Iterator[str]:

@@ -19,13 +19,14 @@ class Loads(NamedTuple):
     curvature: Floats
     point: Floats
     direction: Floats
+    friction: Floats | None = None
 
 
 def disc_result(case: Case, loads: Sequence[Loads]) -> DiscResult:
     """`loads` holds the pins', the bushes' and the bearing's."""
     pins, bushes, bore = loads
     nothing, no_vectors = bore.force[..., :0], bore.point[..., :0, :]
-    absent = Contacts(nothing, nothing, nothing, nothing, nothing, no_vectors, no_vectors)
+    absent = Contacts(nothing, nothing, nothing, nothing, nothing, no_vectors, no_vectors, nothing)
     bearing = (_line_contacts(case, "rollers", bore), absent) if case.bearing.rollers else (absent, _cells(case, bore))
     return DiscResult(_line_contacts(case, "pins", pins), _line_contacts(case, "bushes", bushes), *bearing)
 
@@ -38,7 +39,7 @@ def _line_contacts(case: Case, group: str, loads: Loads) -> Contacts:
         curvature = 1 / case.bearing.roller_radius + 1 / case.crank_pin_radius
         pressure = np.maximum(on_disc, hertz.peak_pressure(line_load, curvature, hertz.pair_compliance(part, part)))
     strip = hertz.half_width(line_load, loads.curvature, compliance)
-    return Contacts(loads.force, pressure, on_disc, strip, _gap_left(loads), loads.point, loads.direction)
+    return _contacts(loads, pressure, on_disc, strip)
 
 
 def _cells(case: Case, loads: Loads) -> Contacts:
@@ -52,9 +53,10 @@ def _cells(case: Case, loads: Loads) -> Contacts:
         narrow = hertz.half_width(total, loads.curvature, compliance) < 2 * cell
         heaviest = loads.force == loads.force.max(axis=-1, keepdims=True)
         pressure = np.where(narrow & heaviest, hertz.peak_pressure(total, loads.curvature, compliance), pressure)
-    no_strip = np.zeros_like(pressure)
-    return Contacts(loads.force, pressure, pressure, no_strip, _gap_left(loads), loads.point, loads.direction)
+    return _contacts(loads, pressure, pressure, np.zeros_like(pressure))
 
 
-def _gap_left(loads: Loads) -> Floats:
-    return np.where(loads.force > 0, 0.0, loads.gap)
+def _contacts(loads: Loads, pressure: Floats, on_disc: Floats, strip: Floats) -> Contacts:
+    gap = np.where(loads.force > 0, 0.0, loads.gap)
+    friction = np.broadcast_to(0.0, gap.shape) if loads.friction is None else loads.friction
+    return Contacts(loads.force, pressure, on_disc, strip, gap, loads.point, loads.direction, friction)

@@ -1,14 +1,14 @@
 """What every method returns. Lengths are in mm, forces in N, stresses in MPa, vectors in the ring's frame."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from trochos.reducer.case import Case, Part
-from trochos.reducer.plane import Floats, length
+from trochos.reducer.plane import Floats, length, quarter_turn
 from trochos.solvers.hertz import SHEAR_DEPTH, SHEAR_SHARE
 
 if TYPE_CHECKING:
@@ -37,13 +37,20 @@ class Contacts:
     point: Floats
     direction: Floats
     """Of the force on the disc."""
+    friction: Floats
+    """Force on the disc along `direction` turned a quarter clockwise. Only the rigid method has any."""
 
     def __len__(self) -> int:
         return int(self.force.shape[-1])
 
     @property
+    def vectors(self) -> Floats:
+        """Each contact's whole force on the disc."""
+        return self.force[..., None] * self.direction + self.friction[..., None] * quarter_turn(self.direction)
+
+    @property
     def resultant(self) -> Floats:
-        return np.asarray((self.force[..., None] * self.direction).sum(axis=-2))
+        return np.asarray(self.vectors.sum(axis=-2))
 
     def at(self, step: int) -> "Contacts":
         return Contacts(**{name: values[step] for name, values in vars(self).items()})
@@ -77,6 +84,10 @@ class DiscResult:
 
     def at(self, step: int) -> "DiscResult":
         return DiscResult(*(getattr(self, name).at(step) for name in GROUPS))
+
+    def only_step(self) -> "DiscResult":
+        """Of a sweep with one step, whose stresses are that step's."""
+        return replace(self.at(0), find_field=self.find_field, find_stress=self.find_stress)
 
     @property
     def bearing_load(self) -> Floats:

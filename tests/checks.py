@@ -6,7 +6,7 @@ import numpy as np
 def clockwise_moment(group):
     (x, y), (fx, fy) = (
         np.moveaxis(group.point, -1, 0),
-        np.moveaxis(group.force[..., None] * group.direction, -1, 0),
+        np.moveaxis(group.vectors, -1, 0),
     )
     return (y * fx - x * fy).sum(axis=-1)
 

@@ -10,6 +10,7 @@ from trochos.reducer.errors import CaseError
 from trochos.reducer.feasibility import require_feasible
 from trochos.reducer.fields import Quantity, read_option
 from trochos.reducer.profile import Profile
+from trochos.reducer.stages import stages_of
 from trochos.reports.cad.equations import equation_text
 from trochos.reports.cad.outlines import part_layers
 from trochos.reports.cad.points import lobe_table, whole_table
@@ -48,6 +49,7 @@ def export(
     *,
     part: str = _Options.part,
     disc: int = _Options.disc,
+    stage: int = 1,
     tolerance: float = _Options.tolerance,
     per_lobe: int | None = None,
     frames: int = _Options.frames,
@@ -55,12 +57,15 @@ def export(
 ) -> Path:
     """Write the file that the extension of `path` names, whole or not at all.
 
-    `disc` counts from 1, and `tolerance` is in mm. `per_lobe` makes a point table of one lobe in that many steps.
-    No file in `keep` is overwritten.
+    `disc` and `stage` count from 1, and `tolerance` is in mm. `per_lobe` makes a point table of one lobe in that
+    many steps. No file in `keep` is overwritten.
     """
     suffix = Path(path).suffix.lower()
     if suffix not in FORMATS:
         raise CaseError(f"{path}: not a known format; allowed: {', '.join(FORMATS)}")
+    require_feasible(case)
+    stages = stages_of(case)
+    case = stages[int(read_option("--stage", stage, Quantity("", 1, len(stages), whole=True))) - 1].case
     options = _Options(
         part,
         int(read_option("--disc", disc, Quantity("", 1, case.disc.count, whole=True))),
@@ -69,7 +74,6 @@ def export(
         int(read_option("--frames", frames, _FRAMES)),
     )
     _require_meaningful(options, suffix)
-    require_feasible(case)
     with atomic(path, keep) as scratch:
         _write(case, scratch, suffix, options)
     return Path(path)

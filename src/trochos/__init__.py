@@ -4,7 +4,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from trochos.design.comparison import compare
     from trochos.design.geometry_check import check
+    from trochos.design.rating import rate
     from trochos.reducer.case import Case
     from trochos.reducer.casefile import load_case
     from trochos.reducer.errors import CaseError, NoSolutionError
@@ -25,9 +27,11 @@ __all__ = [
     "SweepResult",
     "analyse",
     "check",
+    "compare",
     "export",
     "load_case",
     "plot",
+    "rate",
     "save",
     "summary",
     "sweep",
@@ -42,9 +46,11 @@ _HOMES = {
     "SweepResult": "solvers.sweep_result",
     "analyse": "solvers.analysis",
     "check": "design.geometry_check",
+    "compare": "design.comparison",
     "export": "reports.cad.export",
     "load_case": "reducer.casefile",
     "plot": "reports.plots",
+    "rate": "design.rating",
     "save": "reports.output",
     "summary": "reports.summary",
     "sweep": "solvers.analysis",

@@ -76,11 +76,28 @@ def build_parser() -> argparse.ArgumentParser:
     sweep = command("sweep", "one crank turn: envelopes, transmission error, stiffness and backlash")
     sweep.add_argument("--steps", type=int, default=360, metavar="N", help="equal steps from 0 deg (default: 360)")
 
+    command("compare", "one crank angle by all three methods, side by side")
+    rate = command("rate", "will it hold: efficiency, strength, life, mass and inertia")
+    rate.add_argument("--steps", type=int, metavar="N", help="positions in a cycle (default: 120, or 36 for li)")
+
+    def study(name: str, purpose: str, *, reads_case: bool = True) -> argparse.ArgumentParser:
+        added = command(name, purpose, reads_case=reads_case)
+        added.add_argument("--workers", type=int, metavar="N", help="local processes (default: one for each core)")
+        added.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler instead")
+        added.add_argument("--restart", action="store_true", help="discard the saved progress in the output folder")
+        return added
+
+    tolerance = study("tolerance", "Monte Carlo over the case's [tolerances]")
+    tolerance.add_argument("--samples", type=int, default=1000, metavar="N", help="(default: 1000)")
+    tolerance.add_argument("--seed", type=int, default=0, metavar="S", help="(default: 0)")
+    tolerance.add_argument("--steps", type=int, default=36, metavar="N", help="positions in a turn (default: 36)")
+
     export = command("export", "write a file for another program", computes=False)
     export.add_argument("file", metavar="FILE", help="a .dxf, .svg, .csv, .txt, .step, .stl, .gif or .inp file")
     export.add_argument(
         "--part", default="disc", help="disc (default), ring, carrier, crank or assembly; as a solid also pins"
     )
+    export.add_argument("--stage", type=int, default=1, metavar="N", help="which stage (default: 1)")
     export.add_argument("--disc", type=int, default=1, metavar="N", help="which disc (default: 1)")
     export.add_argument(
         "--tolerance", type=float, default=0.001, metavar="MM", help="greatest error of the profile (default: 0.001)"

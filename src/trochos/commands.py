@@ -3,7 +3,7 @@
 import sys
 from argparse import Namespace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, cast
 
 import trochos
 from trochos.reducer.case import Case
@@ -47,10 +47,8 @@ def new(options: Namespace) -> None:
 
 
 def check(options: Namespace) -> None:
-    result = trochos.check(load_case(options.case, parse_settings(options.set), check=False))
-    _deliver(result, options)
-    if not result.feasible:
-        raise CaseError("\n".join(result.problems))
+    _deliver(trochos.check(load_case(options.case, parse_settings(options.set), check=False)), options)
+    _case(options)  # An infeasible case is reported, then refused as by any other command.
 
 
 def run(options: Namespace) -> None:
@@ -69,9 +67,27 @@ def sweep(options: Namespace) -> None:
     _deliver(trochos.sweep(case, angles, progress=True), options)
 
 
+def compare(options: Namespace) -> None:
+    case = _case(options)
+    _announce_compiling()
+    _deliver(trochos.compare(case), options)
+
+
+def rate(options: Namespace) -> None:
+    case = _case(options)
+    _announce_compiling()
+    _deliver(trochos.rate(case, options.steps), options)
+
+
+def tolerance(options: Namespace) -> None:
+    case = _case(options)
+    _announce_compiling()
+    _deliver(trochos.tolerance(case, options.samples, options.seed, options.steps, **_study_options(options)), options)
+
+
 def export(options: Namespace) -> None:
     case = _case(options)
-    chosen = {name: getattr(options, name) for name in ("part", "disc", "tolerance", "per_lobe", "frames")}
+    chosen = {name: getattr(options, name) for name in ("part", "disc", "stage", "tolerance", "per_lobe", "frames")}
     print(f"Wrote {trochos.export(case, options.file, keep=_inputs(options), **chosen)}")
 
 
@@ -116,11 +132,27 @@ def _write_new(path: str, text: str) -> None:
     print(f"Wrote {write_text(path, text)}")
 
 
+def _folder(options: Namespace) -> str | None:
+    if options.out is None and not options.json:
+        return f"{Path(options.case.removeprefix(EXAMPLE_PREFIX)).stem}-{options.command}"
+    return cast(str | None, options.out)
+
+
+def _study_options(options: Namespace) -> dict[str, Any]:
+    folder = _folder(options)
+    journal = None if folder is None else Path(folder) / "progress.jsonl"
+    return {
+        "journal": journal,
+        "restart": options.restart,
+        "workers": options.workers,
+        "scheduler": options.scheduler,
+        "progress": True,
+    }
+
+
 def _deliver(result: "AnyResult", options: Namespace) -> None:
     """Files first: a reader who stops reading must not cost the user the results."""
-    folder = options.out
-    if folder is None and not options.json:
-        folder = f"{Path(options.case.removeprefix(EXAMPLE_PREFIX)).stem}-{options.command}"
+    folder = _folder(options)
     written = trochos.save(result, folder, keep=_inputs(options)) if folder is not None else []
     if options.json:
         for warning in result.warnings:

@@ -1,0 +1,147 @@
+"""Everything that can limit a drive, each as a figure against its allowable."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from trochos.design.input_shafts import InputShaft, input_shaft
+from trochos.design.running import Running
+from trochos.design.strength import ShaftStress, disc_fatigue_safety, output_shaft_stress, ring_pin_stress
+from trochos.reducer.case import Case
+from trochos.reducer.duty import Elements, Spline
+from trochos.reducer.plane import Floats
+from trochos.solvers.sweep_result import SweepResult
+
+LIFE_EXPONENTS = {"ball": 3.0, "roller": 10 / 3}
+
+
+@dataclass(frozen=True)
+class Margin:
+    name: str
+    kind: Literal["pressure", "disc", "shaft", "life"]
+    value: float
+    unit: str
+    factor: float | None
+    """Allowable over stress, or life over the life asked for; None if the case gives nothing to judge by."""
+    required: float
+    exponent: float
+    """The factor falls roughly as the torque to this power."""
+
+    @property
+    def reserve(self) -> float:
+        """About how many times the torque could grow."""
+        return float((self.factor / self.required) ** (1 / self.exponent)) if self.factor else np.inf
+
+    def to_dict(self) -> dict[str, Any]:
+        holds = self.factor >= self.required if self.factor else None
+        return {"name": self.name, "value": self.value, "unit": self.unit, "factor": self.factor, "holds": holds}
+
+
+def rating_life(case: Case, load: Floats, rating: float, elements: Elements, speed_share: float) -> float | None:
+    """L10 in hours (Amarasekara, Eq. 8.1), by Miner's rule over the crank cycle and the duty cycle.
+
+    `load` holds at the case's torque and scales with it. The bearing turns at `speed_share` of the input's speed.
+    """
+    duty, exponent = case.duty, LIFE_EXPONENTS[elements]
+    time, torque, speed = np.transpose(duty.cycle or [(1, abs(case.load.torque), case.load.speed or 0)])
+    turns = time / time.sum() * speed * 60 * speed_share
+    wear = (turns * (torque / abs(case.load.torque)) ** exponent).sum() * ((load / rating) ** exponent).mean()
+    return float(1e6 * duty.reliability_factor * duty.life_factor / wear) if wear > 1e-200 else None
+
+
+def spline_pressure(spline: Spline, torque: float) -> float:
+    """Amarasekara, Eq. 5.1."""
+    return 1000 * torque * spline.service_factor / (spline.teeth * spline.height * spline.length * spline.mean_radius)
+
+
+class Margins:
+    def __init__(self, running: Running) -> None:
+        self.running, self.case = running, running.case
+        self.prefixes = [""] if len(running.stages) == 1 else ["stage 1 ", "stage 2 "]
+
+    @cached_property
+    def input_shafts(self) -> list[InputShaft]:
+        stages, turns, flow = self.running.stages, self.running.turns, self.running.driving
+        torque = float(np.abs(flow.input_torque).max())
+        if len(stages) == 1 or stages[1].frame_rate:
+            return [input_shaft(stages, turns, torque)]
+        return [
+            input_shaft(stages[:1], turns[:1], torque),
+            input_shaft(stages[1:], turns[1:], abs(flow.torques["crank_2"])),
+        ]
+
+    @cached_property
+    def shafts(self) -> dict[str, ShaftStress]:
+        found: dict[str, ShaftStress | None] = {}
+        for prefix, shaft in zip(self.prefixes, self.input_shafts, strict=False):
+            found[f"{prefix if len(self.input_shafts) > 1 else ''}input shaft"] = shaft.stress
+        for prefix, turn in zip(self.prefixes, self.running.turns, strict=True):
+            found |= {f"{prefix}output pins": output_shaft_stress(turn), f"{prefix}ring pins": ring_pin_stress(turn)}
+        return {name: stress for name, stress in found.items() if stress}
+
+    @cached_property
+    def all(self) -> list[Margin]:
+        required = self.case.duty.safety_factor
+        found = [
+            one
+            for prefix, turn in zip(self.prefixes, self.running.turns, strict=True)
+            for one in self._of_discs(prefix, turn)
+        ]
+        found += [
+            Margin(f"{name} bending", "shaft", shaft.von_mises, "MPa", shaft.safety_factor, required, 1)
+            for name, shaft in self.shafts.items()
+        ]
+        for prefix, turn, shaft in zip(self.prefixes, self.running.turns, self.input_shafts, strict=False):
+            if spline := turn.case.crank.spline:
+                pressure = spline_pressure(spline, shaft.stress.torque)
+                found.append(
+                    Margin(
+                        f"{prefix}spline pressure",
+                        "shaft",
+                        pressure,
+                        "MPa",
+                        spline.allowable_pressure / pressure,
+                        required,
+                        1,
+                    )
+                )
+        return [*found, *self._lives()]
+
+    def _of_discs(self, prefix: str, turn: SweepResult) -> Iterator[Margin]:
+        required = self.case.duty.safety_factor
+        for name, peak in turn.peaks.items():
+            exponent = 0.5 if peak["shear"] else 1.0
+            yield Margin(
+                f"{prefix}{name} pressure",
+                "pressure",
+                peak["pressure"],
+                "MPa",
+                turn.safety_factors[name],
+                required,
+                exponent,
+            )
+        if stresses := [disc.stress for disc in turn.discs if disc.stress]:
+            swing = max(float((stress.highest - stress.lowest).max()) for stress in stresses)
+            yield Margin(f"{prefix}disc fatigue", "disc", swing, "MPa range", disc_fatigue_safety(turn), required, 1)
+
+    def _lives(self) -> Iterator[Margin]:
+        bearings: list[tuple[str, Floats, float | None, Elements, float]] = []
+        for prefix, stage, turn in zip(self.prefixes, self.running.stages, self.running.turns, strict=True):
+            case = turn.case
+            elements: Elements = "roller" if case.bearing.rollers else case.bearing.elements
+            loads = max((disc.bearing_load for disc in turn.discs), key=lambda load: float((load**3).sum()))
+            against_disc = abs(stage.crank_rate * case.carrier_share) * case.ring.pins / case.lobes
+            bearings.append((f"{prefix}crank bearing", loads, case.bearing.rating, elements, against_disc))
+        for prefix, stage, shaft in zip(self.prefixes, self.running.stages, self.input_shafts, strict=False):
+            crank = stage.case.crank
+            for side, loads in enumerate(shaft.reactions.T, 1):
+                bearings.append(
+                    (f"{prefix}shaft bearing {side}", loads, crank.rating, crank.elements, abs(stage.crank_rate))
+                )
+        for name, loads, rating, elements, speed_share in bearings:
+            if rating and (hours := rating_life(self.case, loads, rating, elements, speed_share)):
+                factor = hours / self.case.duty.hours if self.case.duty.hours else None
+                yield Margin(f"{name} life", "life", hours, "h", factor, 1.0, LIFE_EXPONENTS[elements])
