@@ -14,6 +14,7 @@ BENCHMARKS = (
     "calculix",
     "elastic_robustness",
     "elastic_speed",
+    "tolerance_speed",
 )
 
 if __name__ == "__main__":

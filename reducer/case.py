@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from pydantic import ValidationError, field_validator
 
 from trochos.reducer.changes import with_changes
-from trochos.reducer.duty import Duty, Friction
+from trochos.reducer.duty import Duty, Friction, Tolerances
 from trochos.reducer.errors import CaseError
 from trochos.reducer.fields import Table
 from trochos.reducer.forms import as_written, to_kept_forms
@@ -55,6 +55,7 @@ class Case(Table):
     material: Material = Material(name="steel")
     modification: Modification = Modification()
     errors: Errors = Errors()
+    tolerances: Tolerances = Tolerances()
     load: Load
     friction: Friction = Friction()
     duty: Duty = Duty()

@@ -62,3 +62,23 @@ class Duty(Table):
     """a_ISO of the bearing life, for lubrication and cleanliness."""
     cycle: tuple[tuple[Annotated[float, Quantity("", 1e-9, 1e9)], Torque, Speed], ...] = ()
     """Rows of [share of the time, output torque, input speed]. By default the case's own load."""
+
+
+Tolerance = Annotated[float, Quantity("mm", 0, 100)]
+
+
+class Tolerances(Table):
+    pin_position: Tolerance = 0.0
+    """± on each pin's centre, radial and tangential. Every tolerance is three standard deviations of a normal error."""
+    pin_radius: Tolerance = 0.0
+    """± on each pin's radius."""
+    hole_position: Tolerance = 0.0
+    """± on each hole's centre, radial and tangential."""
+    hole_radius: Tolerance = 0.0
+    """± on each hole's radius."""
+    profile: Tolerance = 0.0
+    """± on each lobe's surface, along its normal."""
+    lobe_pitch: Annotated[float, Quantity("deg", 0, 10)] = 0.0
+    """± on each lobe's angle."""
+    eccentricity: Tolerance = 0.0
+    """± on the crank's throw."""

@@ -14,7 +14,10 @@ _ROOT_BLEND = 0.3
 
 @dataclass(frozen=True)
 class Flaws:
-    """The `[errors]` table, in mm and radians. Holes and lobes have one row for each disc."""
+    """The `[errors]` table, in mm and radians. Holes and lobes have one row for each disc.
+
+    Where each step has errors of its own, the step is a further, first axis of every array.
+    """
 
     pin_radial: Floats
     pin_tangential: Floats
@@ -25,7 +28,7 @@ class Flaws:
     hole_radius: Floats
     lobe_pitch: Floats
     lobe_size: Floats
-    eccentricity: float
+    eccentricity: Floats
 
     @classmethod
     def of(cls, case: Case) -> "Flaws":
@@ -37,22 +40,29 @@ class Flaws:
         keys = [key for key in cls.__annotations__ if key != "eccentricity"]
         arrays = {key: _spread(case, key, shapes[key.partition("_")[0]]) for key in keys}
         arrays["lobe_pitch"] = np.radians(arrays["lobe_pitch"])
-        return cls(**arrays, eccentricity=case.errors.eccentricity)
+        return cls(**arrays, eccentricity=np.array(case.errors.eccentricity))
+
+    def at(self, steps: slice) -> "Flaws":
+        return Flaws(**{key: values[steps] for key, values in vars(self).items()}) if self.eccentricity.ndim else self
 
     def lobe_excess(self, disc: int, t: Floats, lever_arm: Floats) -> Floats:
         """How far the profile stands proud at t, where a clockwise turn moves it out by `lever_arm`.
 
         Lobe 1 is the first one clockwise from the root at t = 0.
         """
-        size, pitch = self.lobe_size[disc], self.lobe_pitch[disc]
+        size, pitch = self.lobe_size[..., disc, :], self.lobe_pitch[..., disc, :]
         if not (size.any() or pitch.any()):
             return np.zeros_like(t)
-        lobes = len(size)
+        lobes = size.shape[-1]
         position = t * lobes / TURN
         root = np.rint(position).astype(np.int64)
         share = 0.5 + 0.5 * np.tanh((position - root) * TURN / _ROOT_BLEND)
-        blended = share * size[root % lobes] + (1 - share) * size[(root - 1) % lobes]
-        return np.asarray(blended + pitch[np.floor(position).astype(np.int64) % lobes] * lever_arm)
+
+        def of_lobe(values: Floats, lobe: np.ndarray) -> Floats:
+            return np.take_along_axis(np.broadcast_to(values, (*t.shape[:-1], lobes)), lobe % lobes, axis=-1)
+
+        blended = share * of_lobe(size, root) + (1 - share) * of_lobe(size, root - 1)
+        return np.asarray(blended + of_lobe(pitch, np.floor(position).astype(np.int64)) * lever_arm)
 
 
 def _spread(case: Case, key: str, shape: tuple[int, ...]) -> Floats:

@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, Any, Protocol
 import numpy as np
 
 from trochos.design.rating import Rating
+from trochos.design.tolerances import ToleranceResult
 from trochos.reports.figures import image_bytes
 from trochos.reports.files import AnyPath, atomic, csv_text, disc_suffix, json_text, write_text
 from trochos.reports.plots import plots_of
+from trochos.reports.tolerance_view import sample_table
 from trochos.solvers.results import Result
 from trochos.solvers.staged import Staged
 from trochos.solvers.sweep_result import SweepResult
@@ -124,6 +126,11 @@ def _staged_tables(result: Staged[Any]) -> Tables:
 def _rating_tables(result: Rating) -> Tables:
     margins = [margin.to_dict() for margin in result.margins]
     return {"margins": (list(margins[0]), [list(margin.values()) for margin in margins])}
+
+
+@tables_of.register
+def _tolerance_tables(result: ToleranceResult) -> Tables:
+    return {"samples": sample_table(result)}
 
 
 def write_vtu(path: Path, field: "StressField") -> None:

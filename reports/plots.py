@@ -11,8 +11,9 @@ from matplotlib.ticker import MaxNLocator
 from trochos.design.comparison import Comparison
 from trochos.design.geometry_check import Check
 from trochos.design.rating import Rating
+from trochos.design.tolerances import ToleranceResult
 from trochos.reducer.feasibility import profile_is_sound
-from trochos.reports import drawing, rating_plots, sweep_plots
+from trochos.reports import drawing, rating_plots, sweep_plots, tolerance_view
 from trochos.reports.dimension_drawing import dimension_drawing
 from trochos.reports.figures import COLOURS, DISC_COLOURS, PART_NAMES, label_chart, new_figure
 from trochos.reports.files import disc_suffix
@@ -68,6 +69,12 @@ def _comparison_plots(result: Comparison) -> Plots:
 @plots_of.register
 def _rating_plots(result: Rating) -> Plots:
     draws = rating_plots.margins, rating_plots.efficiency, rating_plots.bending
+    return {draw.__name__: partial(draw, result) for draw in draws}
+
+
+@plots_of.register
+def _tolerance_plots(result: ToleranceResult) -> Plots:
+    draws = [tolerance_view.distributions, *[tolerance_view.influence] * (len(result.ranking) > 1)]
     return {draw.__name__: partial(draw, result) for draw in draws}
 
 

@@ -9,9 +9,11 @@ import numpy as np
 from trochos.design.comparison import Comparison
 from trochos.design.geometry_check import UNITS, Check
 from trochos.design.rating import Rating
+from trochos.design.tolerances import ToleranceResult
 from trochos.reducer.case import Case
 from trochos.reports.rating_view import rating_sections, torque_section
 from trochos.reports.tables import Cell, Section, as_text
+from trochos.reports.tolerance_view import tolerance_sections
 from trochos.solvers.results import DiscResult, Result
 from trochos.solvers.staged import Staged
 from trochos.solvers.sweep_result import SweepResult
@@ -135,6 +137,12 @@ def _comparison_sections(result: Comparison) -> Iterator[Section]:
 @sections.register
 def _rating_sections(result: Rating) -> Iterator[Section]:
     yield from rating_sections(result)
+    yield from warning_sections(result.warnings)
+
+
+@sections.register
+def _tolerance_sections(result: ToleranceResult) -> Iterator[Section]:
+    yield from tolerance_sections(result)
     yield from warning_sections(result.warnings)
 
 

@@ -54,27 +54,35 @@ class Drive:
         ends = disc * sum(sizes) + np.cumsum(sizes)
         return [slice(int(end - size), int(end)) for end, size in zip(ends, sizes, strict=True)]
 
-    def solve(
+    def attempt(
         self, crank: Floats, torque: Floats | float, flaws: Flaws, advance: Callable[[int], object] | None = None
     ) -> Solution:
         """`crank` (rad, against the ring) and `torque` (N·m, on the carrier) for each step.
 
         `advance` hears of steps as they are done.
+        A step without a solution has negative `iterations`.
         """
         torques, solution = np.broadcast_to(torque, crank.shape), run.new_solution(self.mechanism, len(crank))
 
         def solve_run(rows: slice) -> None:
-            steps = self.steps(crank[rows], torques[rows], flaws)
+            steps = self.steps(crank[rows], torques[rows], flaws.at(rows))
             run.solve(self.mechanism, steps, Solution._make(values[rows] for values in solution))
             if advance:
                 advance(len(steps.trend))
 
         on_all_cores(solve_run, run.runs(len(crank)))
+        return solution
+
+    def solve(
+        self, crank: Floats, torque: Floats | float, flaws: Flaws, advance: Callable[[int], object] | None = None
+    ) -> Solution:
+        """The same, but a step without a solution is an error."""
+        solution = self.attempt(crank, torque, flaws, advance)
         if (solution.iterations < 0).any():
             failed, share = int(solution.iterations.argmin()), self.case.carrier_share
             raise NoSolutionError(
                 f"no balanced state at crank angle {np.degrees(crank[failed]) / abs(share):g} deg and "
-                f"{torques[failed] / share:g} N*m: the lobes may slip past the pins, or a part give way by most "
+                f"{np.broadcast_to(torque, crank.shape)[failed] / share:g} N*m: the lobes may slip past the pins, or a part give way by most "
                 "of its radius; lower load.torque or the clearances"
             )
         return solution
@@ -98,14 +106,16 @@ class Drive:
                 gaps[:, pins] -= flaws.lobe_excess(disc, t, moment(profile.pin_path(t), profile.normal(t)))
 
             # A hole that is out of place meets its bush as if the bush were out the other way.
-            centres[:, bushes], gaps[:, bushes] = shafts, flaws.hole_radius[disc]
+            centres[:, bushes], gaps[:, bushes] = shafts, flaws.hole_radius[..., disc, :]
             if flaws.hole_radial.any() or flaws.hole_tangential.any():
                 angles = kinematics.bush_angles(case, crank)
-                centres[:, bushes] -= shifts(angles, flaws.hole_radial[disc], flaws.hole_tangential[disc])
+                centres[:, bushes] -= shifts(
+                    angles, flaws.hole_radial[..., disc, :], flaws.hole_tangential[..., disc, :]
+                )
             for hole, knots in enumerate(boundary.knots[1:-1]):
                 places[:, bushes.start + hole] = knots.position(pose.throw + np.pi - pose.turn)
 
-            crank_pin = (pose.centre * (1 + flaws.eccentricity / case.disc.eccentricity))[:, None]
+            crank_pin = (pose.centre * (1 + flaws.eccentricity[..., None] / case.disc.eccentricity))[:, None]
             if case.bearing.roller_radius:
                 angles = kinematics.roller_angles(case, crank)
                 centres[:, bore] = crank_pin + (case.crank_pin_radius + case.bearing.roller_radius) * direction(angles)

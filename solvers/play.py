@@ -29,17 +29,20 @@ def rigid_drive(case: Case) -> Drive:
     return Drive.rigid(case, [disc_boundary(case, disc) for disc in range(case.disc.count)])
 
 
-def find_play(drive: Drive, crank: Floats, flaws: Flaws) -> Play:
-    """Turn the output each way with a torque too small to deform anything."""
+def find_play(drive: Drive, crank: Floats, flaws: Flaws, strict: bool = True) -> Play:
+    """Turn the output each way with a torque too small to deform anything. Unless `strict`, a failed step is NaN."""
     case = drive.case
     arm = min(case.disc.eccentricity * case.lobes, case.output.circle_radius)
     probe = _PROBE * case.ring.circle_radius * arm
-    forward, back = (drive.solve(crank, sign * probe / 1000, flaws) for sign in (1, -1))
+    forward, back = ((drive.solve if strict else drive.attempt)(crank, sign * probe / 1000, flaws) for sign in (1, -1))
     overlap = np.where(forward.force > _LEAST_OVERLAP * case.ring.circle_radius, forward.force, 0.0)
     # What the probe itself sinks in is no play.
     sunk = np.where(overlap.any(axis=1), 0.0, ((forward.force**2).sum(axis=1) + (back.force**2).sum(axis=1)) / probe)
     turn = forward.motion[:, -1] - back.motion[:, -1] - sunk
-    return Play(np.where(turn > 10 * _PROBE, turn, 0.0) * abs(case.carrier_share) / ARCSEC, overlap)
+    backlash = np.where(turn > 10 * _PROBE, turn, 0.0) * abs(case.carrier_share) / ARCSEC
+    failed = (forward.iterations < 0) | (back.iterations < 0)
+    backlash[failed], overlap[failed] = np.nan, np.nan
+    return Play(backlash, overlap)
 
 
 class Interference(TypedDict):

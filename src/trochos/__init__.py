@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from trochos.design.comparison import compare
     from trochos.design.geometry_check import check
     from trochos.design.rating import rate
+    from trochos.design.tolerances import tolerance
     from trochos.reducer.case import Case
     from trochos.reducer.casefile import load_case
     from trochos.reducer.errors import CaseError, NoSolutionError
@@ -35,6 +36,7 @@ __all__ = [
     "save",
     "summary",
     "sweep",
+    "tolerance",
 ]
 
 # Each name is imported on first use, so that the command line starts at once.
@@ -54,6 +56,7 @@ _HOMES = {
     "save": "reports.output",
     "summary": "reports.summary",
     "sweep": "solvers.analysis",
+    "tolerance": "design.tolerances",
 }
 
 if not TYPE_CHECKING:

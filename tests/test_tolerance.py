@@ -1,0 +1,106 @@
+import json
+import os
+import signal
+
+import numpy as np
+import pytest
+from scipy.stats import norm
+
+import trochos
+from trochos.design import tolerances
+from trochos.design.journal import Journal
+from trochos.design.tolerance_samples import DRAWS, Batch, draw
+
+
+@pytest.fixture(scope="module")
+def loose(elastic):
+    return elastic.replace({"modification.equidistant": 0.01, "tolerances.pin_position": 0.005})
+
+
+@pytest.fixture
+def small_batches(monkeypatch):
+    monkeypatch.setattr(tolerances, "_STEPS_IN_BATCH", 8)
+
+
+def test_a_tolerance_is_three_standard_deviations(loose):
+    errors = draw(Batch(loose, 1, 1, range(500), ("pin_position",)))
+    assert [errors[key].std() for key in ("pin_radial", "pin_tangential")] == pytest.approx([0.005 / 3] * 2, rel=0.02)
+    assert not errors["hole_radial"].any()
+
+
+def test_a_sample_equals_a_sweep_of_the_same_errors(loose):
+    case = loose.replace({"tolerances": dict.fromkeys(DRAWS, 0.003) | {"lobe_pitch": 0.002}})
+    found = trochos.tolerance(case, 3, seed=5, steps=6, workers=1).values
+    errors = {
+        key: values[2].ravel().tolist() for key, values in draw(Batch(case, 5, 6, range(3), tuple(DRAWS))).items()
+    }
+    errors |= {"lobe_pitch": np.degrees(errors["lobe_pitch"]).tolist(), "eccentricity": errors["eccentricity"][0]}
+    turn = trochos.sweep(case.replace({"errors": errors}), np.arange(6) * 60)
+    assert found["peak_pin_pressure"][2] == pytest.approx(turn.peaks["pins"]["pressure"], rel=1e-3)
+    assert found["transmission_error"][2] == pytest.approx(np.ptp(turn.windup), rel=1e-3)
+    assert found["backlash"][2] == pytest.approx(turn.backlash.max(), rel=1e-3)
+    assert found["bearing_load"][2] == pytest.approx(turn.discs[0].bearing_load.max(), rel=1e-3)
+
+
+def test_the_share_that_jams_follows_the_normal_law(elastic):
+    """Too long a throw presses the disc into a root, and too short a one into the tip opposite."""
+    case = elastic.replace(
+        {"modification.equidistant": 0.01, "tolerances.eccentricity": 0.02, "output.bush_radius": 10.2}
+    )
+    low, high = trochos.tolerance(case, 400, steps=1, workers=1).not_assembling["interval"]
+    assert low < 2 * norm.sf(1.5) < high
+
+
+def test_the_larger_tolerance_matters_more(loose):
+    result = trochos.tolerance(loose.replace({"tolerances.pin_radius": 0.0002}), 20, steps=4, workers=1)
+    assert result.ranking == ["pin_position", "pin_radius"]
+    found = result.distribution("peak_pin_pressure")
+    assert found["p50_interval"][0] < found["p50"] < found["p50_interval"][1]
+    assert found["p99_interval"][1] is None
+
+
+@pytest.mark.usefixtures("small_batches")
+def test_an_interrupted_study_resumes_to_the_same_answer(loose, tmp_path):
+    journal, options = tmp_path / "progress.jsonl", {"samples": 8, "steps": 4, "workers": 1}
+    whole = trochos.tolerance(loose, journal=journal, **options).to_dict()
+    data = journal.read_bytes()
+    journal.write_bytes(data[: len(data) * 6 // 10])
+    assert trochos.tolerance(loose, journal=journal, **options).to_dict() == whole
+    assert journal.read_bytes() == data
+    with pytest.raises(trochos.CaseError, match="cannot be resumed"):
+        trochos.tolerance(loose.replace({"load.torque": 199}), journal=journal, **options)
+
+
+@pytest.mark.usefixtures("small_batches")
+def test_a_cluster_that_loses_a_worker_gives_the_local_answer(loose, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    local = trochos.tolerance(loose, 60, steps=4, workers=1).to_dict()
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 60}
+    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster:
+        add, victim = Journal.add, cluster.workers[0].process.process
+
+        def add_and_kill(journal, key, record):
+            add(journal, key, record)
+            if len(journal.done) == 4:
+                os.kill(victim.pid, getattr(signal, "SIGKILL", signal.SIGTERM))
+
+        monkeypatch.setattr(Journal, "add", add_and_kill)
+        assert trochos.tolerance(loose, 60, steps=4, scheduler=cluster.scheduler_address).to_dict() == local
+        assert not victim.is_alive()
+
+
+def test_the_command_writes_every_sample(command, tmp_path):
+    options = ["--samples", 5, "--steps", 4, "--set", "tolerances.pin_position=0.005", "--out", "."]
+    status, printed, _ = command("tolerance", "example:li-table1", *options)
+    saved = json.loads((tmp_path / "result.json").read_text())
+    assert (status, saved["samples"], saved["not_assembling"]["share"]) == (0, 5, 1)
+    assert saved["peak_pin_pressure"]["p99"] > saved["peak_pin_pressure"]["p50"] > saved["peak_pin_pressure"]["nominal"]
+    assert "preload" in printed
+    assert len((tmp_path / "samples.csv").read_text().splitlines()) == 6
+
+
+@pytest.mark.parametrize("option", ["--samples=0", "--seed=-1", "--workers=0", "--set=tolerances.profile=3"])
+def test_bad_options_are_refused(command, option):
+    status, _, errors = command("tolerance", "example:li-table1", option)
+    assert status == 2
+    assert "allowed" in errors
