@@ -15,6 +15,7 @@ BENCHMARKS = (
     "elastic_robustness",
     "elastic_speed",
     "tolerance_speed",
+    "studies",
 )
 
 if __name__ == "__main__":

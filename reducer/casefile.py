@@ -26,9 +26,7 @@ def load_case(path: str | os.PathLike[str], changes: Mapping[str, Any] | None = 
 
     `changes` sets dotted keys before validation. With `check`, impossible geometry is refused too.
     """
-    tables = _read_tables(os.fspath(path), changes or {})
-    inline_files(Case, tables)
-    tables = with_changes(Case, tables, changes or {})
+    tables = case_tables(path, changes or {})
     case = Case(**tables)
     if check:
         try:
@@ -36,6 +34,13 @@ def load_case(path: str | os.PathLike[str], changes: Mapping[str, Any] | None = 
         except CaseError as error:
             raise CaseError(as_written(str(error), to_kept_forms(Case, tables))) from None
     return case
+
+
+def case_tables(path: str | os.PathLike[str], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """The file's keys in the forms that it gives them in, not yet validated."""
+    tables = _read_tables(os.fspath(path), changes)
+    inline_files(Case, tables)
+    return with_changes(Case, tables, changes)
 
 
 def input_files(path: str | os.PathLike[str], changes: Mapping[str, Any] | None = None) -> list[Path]:

@@ -16,7 +16,7 @@ from trochos.reducer.parts import Ring
 # For a kept key, the key and the value that the user wrote instead.
 Written = dict[str, tuple[str, Any]]
 
-_SHAPE_COEFFICIENT = Quantity("", 0.0001, 0.9999)
+SHAPE_COEFFICIENT = Quantity("", 0.0001, 0.9999)
 
 
 def to_kept_forms(model: Model, tables: dict[str, Any], prefix: str = "") -> Written:
@@ -83,7 +83,7 @@ def _eccentricity_from_shape(stage: dict[str, Any], prefix: str) -> Written:
     key, value = _take_other_form(stage, ECCENTRICITY_FORMS, prefix)
     if value is None:
         return {}
-    shape = _read(_SHAPE_COEFFICIENT, key, value)
+    shape = _read(SHAPE_COEFFICIENT, key, value)
     sizes = []
     for name in ("circle_radius", "pins"):
         ring = stage.get("ring")

@@ -7,12 +7,16 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
+from trochos.design.pareto import Optimisation
 from trochos.design.rating import Rating
 from trochos.design.tolerances import ToleranceResult
+from trochos.design.sensitivity import Sensitivity
 from trochos.reports.figures import image_bytes
 from trochos.reports.files import AnyPath, atomic, csv_text, disc_suffix, json_text, write_text
+from trochos.reports.front_cases import write_front_cases
 from trochos.reports.plots import plots_of
 from trochos.reports.tolerance_view import sample_table
+from trochos.reports.study_view import front_tables, sensitivity_tables
 from trochos.solvers.results import Result
 from trochos.solvers.staged import Staged
 from trochos.solvers.sweep_result import SweepResult
@@ -49,6 +53,8 @@ def save(result: AnyResult, folder: AnyPath, *, keep: Iterable[AnyPath] = ()) ->
         written.append(folder / f"{name}.vtu")
         with atomic(written[-1], keep) as scratch:
             write_vtu(scratch, field)
+    if isinstance(result, Optimisation):
+        written += write_front_cases(result, folder / "front", keep)
     return written
 
 
@@ -131,6 +137,8 @@ def _rating_tables(result: Rating) -> Tables:
 @tables_of.register
 def _tolerance_tables(result: ToleranceResult) -> Tables:
     return {"samples": sample_table(result)}
+tables_of.register(Sensitivity, sensitivity_tables)
+tables_of.register(Optimisation, front_tables)
 
 
 def write_vtu(path: Path, field: "StressField") -> None:

@@ -8,10 +8,13 @@ import numpy as np
 
 from trochos.design.comparison import Comparison
 from trochos.design.geometry_check import UNITS, Check
+from trochos.design.pareto import Optimisation
 from trochos.design.rating import Rating
 from trochos.design.tolerances import ToleranceResult
+from trochos.design.sensitivity import Sensitivity
 from trochos.reducer.case import Case
 from trochos.reports.rating_view import rating_sections, torque_section
+from trochos.reports.study_view import front_sections, sensitivity_sections
 from trochos.reports.tables import Cell, Section, as_text
 from trochos.reports.tolerance_view import tolerance_sections
 from trochos.solvers.results import DiscResult, Result
@@ -144,6 +147,8 @@ def _rating_sections(result: Rating) -> Iterator[Section]:
 def _tolerance_sections(result: ToleranceResult) -> Iterator[Section]:
     yield from tolerance_sections(result)
     yield from warning_sections(result.warnings)
+sections.register(Sensitivity, sensitivity_sections)
+sections.register(Optimisation, front_sections)
 
 
 def direction_of(case: Case) -> str:

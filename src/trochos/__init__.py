@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from trochos.design.comparison import compare
     from trochos.design.geometry_check import check
+    from trochos.design.pareto import optimise
     from trochos.design.rating import rate
     from trochos.design.tolerances import tolerance
+    from trochos.design.sensitivity import sensitivity
     from trochos.reducer.case import Case
     from trochos.reducer.casefile import load_case
     from trochos.reducer.errors import CaseError, NoSolutionError
@@ -31,9 +33,11 @@ __all__ = [
     "compare",
     "export",
     "load_case",
+    "optimise",
     "plot",
     "rate",
     "save",
+    "sensitivity",
     "summary",
     "sweep",
     "tolerance",
@@ -51,9 +55,11 @@ _HOMES = {
     "compare": "design.comparison",
     "export": "reports.cad.export",
     "load_case": "reducer.casefile",
+    "optimise": "design.pareto",
     "plot": "reports.plots",
     "rate": "design.rating",
     "save": "reports.output",
+    "sensitivity": "design.sensitivity",
     "summary": "reports.summary",
     "sweep": "solvers.analysis",
     "tolerance": "design.tolerances",

@@ -87,6 +87,14 @@ def build_parser() -> argparse.ArgumentParser:
         added.add_argument("--restart", action="store_true", help="discard the saved progress in the output folder")
         return added
 
+    for name, purpose in (
+        ("sensitivity", "vary case keys, singly or on a grid, and rank their effects"),
+        ("optimise", "search for the Pareto front of a study's objectives"),
+    ):
+        study(name, purpose, reads_case=False).add_argument(
+            "case", metavar="STUDY", help="a study file, or example:NAME"
+        )
+
     tolerance = study("tolerance", "Monte Carlo over the case's [tolerances]")
     tolerance.add_argument("--samples", type=int, default=1000, metavar="N", help="(default: 1000)")
     tolerance.add_argument("--seed", type=int, default=0, metavar="S", help="(default: 0)")

@@ -16,12 +16,13 @@ from trochos.reducer.casefile import (
     load_case,
     parse_settings,
 )
-from trochos.reducer.errors import CaseError
+from trochos.reducer.errors import CaseError, NoSolutionError
 from trochos.reducer.fields import Quantity, read_option
 from trochos.reports.files import json_text, write_text
 from trochos.reports.tables import Section, as_text
 
 if TYPE_CHECKING:
+    from trochos.design.studyfile import Study
     from trochos.reports.output import AnyResult
 
 
@@ -79,6 +80,20 @@ def rate(options: Namespace) -> None:
     _deliver(trochos.rate(case, options.steps), options)
 
 
+def sensitivity(options: Namespace) -> None:
+    _announce_compiling()
+    _deliver(result := trochos.sensitivity(_study(options), **_study_options(options)), options)
+    if not any(design.results for design in result.designs):
+        raise NoSolutionError(f"no design has results. The first: {result.designs[0].reason}")
+
+
+def optimise(options: Namespace) -> None:
+    _announce_compiling()
+    _deliver(result := trochos.optimise(_study(options), **_study_options(options)), options)
+    if not result.front:
+        raise NoSolutionError("no design is feasible and within the limits; widen the bounds or the limits")
+
+
 def tolerance(options: Namespace) -> None:
     case = _case(options)
     _announce_compiling()
@@ -92,13 +107,21 @@ def export(options: Namespace) -> None:
 
 
 def example(options: Namespace) -> None:
+    from trochos.design.studyfile import load_study, study_examples
+
+    studies = study_examples()
     if options.name is None:
         rows = [[name, load_case(EXAMPLE_PREFIX + name, check=False).name] for name in examples()]
         usage = "Run one with `trochos run example:NAME`, or copy it with `trochos example NAME FILE`."
         print(as_text([Section("Examples", rows=rows, notes=[usage])]))
+        found = {name: load_study(EXAMPLE_PREFIX + name) for name in studies}
+        rows = [[name, "optimise" if one.objectives else "sensitivity", one.name] for name, one in found.items()]
+        print("\n" + as_text([Section("Studies, each with its command", rows=rows)]))
         return
     name = options.name.removeprefix(EXAMPLE_PREFIX)
-    text = (
+    if name in studies and options.set:
+        raise CaseError(f"--set {options.set[0]}: {name} is a study; copy it, and add the key to its [changes]")
+    text = studies.get(name) or (
         case_text(load_case(EXAMPLE_PREFIX + name, parse_settings(options.set))) if options.set else example_text(name)
     )
     if options.file is None:
@@ -111,7 +134,15 @@ def _case(options: Namespace) -> Case:
     return load_case(options.case, parse_settings(options.set))
 
 
+def _study(options: Namespace) -> "Study":
+    from trochos.design.studyfile import load_study
+
+    return load_study(options.case, parse_settings(options.set))
+
+
 def _inputs(options: Namespace) -> list[Path]:
+    if options.command in ("sensitivity", "optimise"):
+        return list(_study(options).files)
     return input_files(options.case, parse_settings(options.set))
 
 

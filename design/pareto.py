@@ -1,0 +1,158 @@
+"""The designs that none beats in every objective, searched for by NSGA-II."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+
+from trochos.design.evaluation import OK, Design, Judge, counts, design_warnings, judging
+from trochos.design.studyfile import Study, StudySource, load_study
+from trochos.design.workers import Workers
+from trochos.reducer.case import Case
+from trochos.reducer.errors import CaseError
+from trochos.reducer.plane import Floats
+from trochos.solvers.results import RESULT_FORMAT
+
+
+@dataclass(frozen=True, eq=False)
+class Optimisation:
+    study: Study
+    designs: tuple[Design, ...]
+    """Every evaluation, in order."""
+
+    @property
+    def case(self) -> Case:
+        return self.study.case
+
+    @cached_property
+    def front(self) -> tuple[Design, ...]:
+        """Of all designs that were tried, best first in the first objective; thinned to one population."""
+        if not (allowed := [design for design in self.designs if design.status == OK]):
+            return ()
+        costs = _costs(self.study, allowed)
+        best = _unbeaten(costs)
+        return tuple(allowed[best[index]] for index in _spread(costs[best], self.study.search.population))
+
+    @property
+    def cases(self) -> list[Case]:
+        """One for each point of the front."""
+        title = self.study.name or "Pareto front"
+        return [
+            self.study.case_with({**design.values, "name": f"{title}, point {number}"})
+            for number, design in enumerate(self.front, 1)
+        ]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        found = list(design_warnings(self.designs, self.front))
+        if not self.front:
+            nearest = min(self.designs, key=lambda design: design.violation)
+            found.append(f"no design is feasible and within the limits. The nearest: {nearest.reason}")
+        if len(self.designs) < self.study.search.evaluations:
+            found.append(f"the search ended after {len(self.designs)} designs, as it found no new ones.")
+        return tuple(found)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as plain data: what `--json` prints."""
+        return {
+            "format": RESULT_FORMAT,
+            "kind": "optimise",
+            "study": self.study.to_dict(),
+            "counts": counts(self.designs),
+            "front": [
+                design.to_dict() | {"case": case.to_dict()} for design, case in zip(self.front, self.cases, strict=True)
+            ],
+            "designs": [design.to_dict() for design in self.designs],
+            "warnings": list(self.warnings),
+            "case": self.case.to_dict(),
+        }
+
+
+def optimise(
+    study: StudySource,
+    *,
+    journal: str | os.PathLike[str] | None = None,
+    restart: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = False,
+) -> Optimisation:
+    """Search the study's variables for the Pareto front of its objectives, within its limits.
+
+    `study` is a path, "example:NAME" or a dict. Progress is kept in the file `journal`, and resumed from it.
+    """
+    study = load_study(study)
+    if not study.objectives:
+        raise CaseError('objectives: missing; allowed: a table of results, such as efficiency = "max"')
+    pool = Workers(workers, scheduler)
+    purpose = f"optimise, pymoo {version('pymoo')}"
+    with judging(study, purpose, study.search.evaluations, journal, restart, pool, progress) as judge:
+        return Optimisation(study, tuple(_search(study, judge)))
+
+
+def _search(study: Study, judge: Judge) -> list[Design]:
+    """The seed fixes every generation, so a resumed search replays the old ones from the journal."""
+    from pymoo.config import Config
+
+    Config.warnings["not_compiled"] = False  # It would print into the JSON.
+    from pymoo.algorithms.moo.nsga2 import NSGA2
+    from pymoo.core.duplicate import DefaultDuplicateElimination
+    from pymoo.core.problem import Problem
+    from pymoo.core.termination import NoTermination
+
+    variables, search = study.variables, study.search
+    low, high = np.transpose([variable.gene_range for variable in variables])
+    continuous = [variable.continuous for variable in variables]
+    twins = DefaultDuplicateElimination(func=lambda group: np.where(continuous, genes := group.get("X"), genes.round()))
+    problem = Problem(n_var=len(variables), n_obj=len(study.objectives), n_ieq_constr=1, xl=low, xu=high)
+    algorithm = NSGA2(pop_size=search.population, eliminate_duplicates=twins)
+    algorithm.setup(problem, seed=search.seed, termination=NoTermination())
+
+    designs: list[Design] = []
+    while (left := search.evaluations - len(designs)) > 0:
+        if (generation := algorithm.ask()) is None or not len(generation):
+            break
+        generation = generation[:left]
+        judged = judge(
+            [
+                {variable.key: variable.value_of(gene) for variable, gene in zip(variables, genes, strict=True)}
+                for genes in generation.get("X").tolist()
+            ]
+        )
+        generation.set(F=_costs(study, judged), G=np.array([[design.violation] for design in judged]))
+        algorithm.tell(infills=generation)
+        designs += judged
+    return designs
+
+
+def _costs(study: Study, designs: Sequence[Design]) -> Floats:
+    """Less is better. A design without results is ranked by its violation alone, so its zeros never count."""
+    signs = {name: 1 if sense == "min" else -1 for name, sense in study.objectives.items()}
+    return np.array([[sign * design.results.get(name, 0.0) for name, sign in signs.items()] for design in designs])
+
+
+def _unbeaten(costs: Floats) -> list[int]:
+    """In sorted order, a row can be beaten only by an earlier one. Of equal rows the first stays."""
+    left, kept = np.lexsort(costs.T[::-1]), []
+    while len(left):
+        kept.append(int(left[0]))
+        left = left[(costs[left] < costs[left[0]]).any(axis=1)]
+    return kept
+
+
+def _spread(costs: Floats, most: int) -> list[int]:
+    """The best row in each objective, then always the row that is farthest from those chosen."""
+    if len(costs) <= most:
+        return list(range(len(costs)))
+    # Ranks, as one objective may span decades while another spans a per cent.
+    places = costs.argsort(axis=0, kind="stable").argsort(axis=0)
+    chosen = set(costs.argmin(axis=0).tolist())
+    distance = np.min([np.linalg.norm(places - places[row], axis=1) for row in chosen], axis=0)
+    while len(chosen) < most:
+        chosen.add(row := int(distance.argmax()))
+        distance = np.minimum(distance, np.linalg.norm(places - places[row], axis=1))
+    return sorted(chosen)

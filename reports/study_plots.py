@@ -1,0 +1,142 @@
+"""Plots of sensitivity studies and Pareto fronts."""
+
+import itertools
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogFormatter, MaxNLocator
+
+from trochos.design.evaluation import OK, Design
+from trochos.design.pareto import Optimisation
+from trochos.design.sensitivity import Sensitivity
+from trochos.design.variables import Variable
+from trochos.reports.figures import DISC_COLOURS, label_chart, new_figure
+from trochos.reports.files import printable
+from trochos.reports.study_view import as_cell, labelled
+
+_BLUE, _RED, _PURPLE = DISC_COLOURS
+_TREND_COLOURS = {"rises": _BLUE, "falls": _RED, "mixed": _PURPLE}
+_MOST_LINES = 200
+_MOST_NAMED_LINES = 8
+
+
+def sensitivity_plots(result: Sensitivity) -> dict[str, Callable[[], Figure]]:
+    return {"ranking": partial(ranking, result)} | {
+        name: partial(curves, result, name) for name in result.study.results
+    }
+
+
+def front_plots(result: Optimisation) -> dict[str, Callable[[], Figure]]:
+    return {"front": partial(front, result), "variables": partial(along_front, result)} if result.front else {}
+
+
+def curves(result: Sensitivity, name: str) -> Figure:
+    study = result.study
+    figure, panels = _panels(f"{labelled(name)} against each variable", study.name, len(study.variables))
+    for axes, variable in zip(panels, study.variables, strict=True):
+        lines = result.lines(variable)
+        named = len(study.variables) == 2 and 1 < len(lines) <= _MOST_NAMED_LINES
+        for line in lines[:: math.ceil(len(lines) / _MOST_LINES)]:
+            others = [f"{key} = {_text(value)}" for key, value in line[0].values.items() if key != variable.key]
+            places, values = _places(variable, line), np.array([one.results.get(name, np.nan) for one in line])
+            axes.plot(places, values, "o-", ms=4, color=None if named else _BLUE, label=others[0] if named else None)
+            lost = places[np.isnan(values)]
+            axes.plot(lost, np.full(len(lost), 0.03), "x", color=_RED, transform=axes.get_xaxis_transform())
+        if result.base.results:
+            axes.axhline(result.base.results[name], color="grey", linestyle=":")
+        if axes is not panels[0]:
+            axes.sharey(panels[0])
+        if named:
+            for text in axes.legend(frameon=False, fontsize=8).get_texts():
+                text.set_parse_math(False)
+        _mark_values(axes, variable)
+        label_chart(axes, labelled(variable.key, variable.unit), labelled(name))
+    panels[0].autoscale(axis="y")
+    figure.supxlabel("Dotted: the case itself. Red crosses: infeasible or failed.", fontsize=8)
+    return figure
+
+
+def ranking(result: Sensitivity) -> Figure:
+    figure, panels = _panels("Swing of each result over each variable's values", result.study.name, len(result.ranking))
+    for axes, (name, effects) in zip(panels, result.ranking.items(), strict=True):
+        colours = [_TREND_COLOURS.get(effect.trend, "grey") for effect in effects]
+        bars = axes.barh([one.variable for one in effects], [one.swing or 0 for one in effects], 0.6, color=colours)
+        axes.bar_label(bars, [effect.trend for effect in effects], fontsize=8, padding=3)
+        axes.set_ylim(len(effects) - 0.3, -0.7)
+        axes.margins(x=0.25)
+        axes.xaxis.set_major_locator(MaxNLocator(4))
+        label_chart(axes, labelled(name), "")
+    return figure
+
+
+def front(result: Optimisation) -> Figure:
+    """One panel for each pair of objectives; a single objective is shown against the evaluations."""
+    names = list(result.study.objectives)
+    tried = {number: design for number, design in enumerate(result.designs, 1) if design.status == OK}
+    best = {id(design) for design in result.front}
+    on_front = np.array([id(design) in best for design in tried.values()])
+    columns = {labelled(name): np.array([design.results[name] for design in tried.values()]) for name in names}
+    if len(names) == 1:
+        columns["evaluation"] = np.array(list(tried))
+    pairs = list(itertools.combinations(columns, 2))
+    figure, panels = _panels("Pareto front", result.study.name, len(pairs))
+    for axes, (up, across) in zip(panels, pairs, strict=True):
+        x, y = columns[across], columns[up]
+        axes.plot(x, y, ".", color="0.78", markersize=3, label="other allowed designs")
+        axes.plot(x[on_front], y[on_front], "o", color=_BLUE, markersize=4, label="front")
+        _log_if_wide(axes, x)
+        label_chart(axes, across, up)
+    figure.legend(handles=panels[0].get_lines(), frameon=False, loc="outside lower center", ncols=2)
+    return figure
+
+
+def along_front(result: Optimisation) -> Figure:
+    study, name = result.study, next(iter(result.study.objectives))
+    figure, panels = _panels("The variables along the front", study.name, len(study.variables))
+    for axes, variable in zip(panels, study.variables, strict=True):
+        axes.plot(_places(variable, result.front), [one.results[name] for one in result.front], "o", ms=4, color=_BLUE)
+        for bound in variable.bounds or ():
+            axes.axvline(bound, color="grey", linestyle=":")
+        _mark_values(axes, variable)
+        label_chart(axes, labelled(variable.key, variable.unit), labelled(name))
+    figure.supxlabel("Dotted: the bounds.", fontsize=8)
+    return figure
+
+
+def _panels(title: str, name: str, count: int) -> tuple[Figure, list[Axes]]:
+    columns = 2 if count == 4 else min(count, 3)
+    rows = math.ceil(count / columns)
+    figure, panels = new_figure(title, name, (max(7.5, 4.2 * columns), 1.4 + 3 * rows), rows, columns)
+    for spare in panels[count:]:
+        spare.remove()
+    return figure, panels[:count]
+
+
+def _log_if_wide(axes: Axes, values: np.ndarray) -> None:
+    if 0 < 100 * values.min() < values.max():
+        axes.set_xscale("log")
+        axes.xaxis.set_minor_formatter(LogFormatter(labelOnlyBase=True))
+
+
+def _is_numeric(variable: Variable) -> bool:
+    return all(type(value) in (int, float) for value in variable.values)
+
+
+def _places(variable: Variable, designs: Sequence[Design]) -> np.ndarray:
+    values = [design.values[variable.key] for design in designs]
+    return np.array(values if _is_numeric(variable) else [variable.values.index(value) for value in values])
+
+
+def _mark_values(axes: Axes, variable: Variable) -> None:
+    if not _is_numeric(variable):
+        axes.set_xticks(range(len(variable.values)), [_text(value) for value in variable.values], parse_math=False)
+    elif all(isinstance(value, int) for value in variable.values):
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+
+
+def _text(value: object) -> str:
+    return printable(f"{value:g}" if isinstance(value, float) else str(as_cell(value)))[:24]
