@@ -74,11 +74,10 @@ def _check_stage(case: Case) -> Check:
 
 
 def _dimensions(case: Case) -> Iterator[tuple[str, float]]:
-    output, eccentricity, build = case.output, case.disc.eccentricity, Build.of(case)
     yield "ratio", case.ratio
     yield "lobes", case.lobes
     yield "shape_coefficient", case.shape_coefficient
-    yield "eccentricity", eccentricity
+    yield "eccentricity", case.disc.eccentricity
     if profile_is_sound(case):
         profile = Profile.of(case)
         t = profile.samples(4096, lobes=1)
@@ -93,6 +92,12 @@ def _dimensions(case: Case) -> Iterator[tuple[str, float]]:
         yield "least_pressure_angle", float(np.degrees(np.arccos(useful.max())))
         yield from zip(("least_pin_gap", "greatest_pin_gap"), pin_gap_range(case), strict=True)
         yield "rim_thickness", rim_thickness(case)
+    yield from part_sizes(case)
+
+
+def part_sizes(case: Case) -> Iterator[tuple[str, float]]:
+    """The dimensions that need no profile."""
+    output, eccentricity, build = case.output, case.disc.eccentricity, Build.of(case)
     yield "web_between_holes", float(2 * (output.circle_radius * np.sin(np.pi / output.holes) - output.hole_radius))
     yield "web_to_bore", output.circle_radius - output.hole_radius - case.disc.bore_radius
     yield "hole_diameter", 2 * output.hole_radius

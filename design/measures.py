@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trochos.design.geometry_check import UNITS, check
+from trochos.design.geometry_check import UNITS, check, part_sizes
 from trochos.design.rating import Rating
 from trochos.reducer.case import Case
 from trochos.reducer.errors import CaseError
@@ -52,6 +52,11 @@ class Specimen:
     @property
     def discs(self) -> list[DiscResult]:
         return [disc for turn in self.turns for disc in turn.discs]
+
+    @cached_property
+    def sizes(self) -> dict[str, float]:
+        """The cheap part of `dimensions`."""
+        return dict(part_sizes(self._rating.running.stages[0].case))
 
     @cached_property
     def dimensions(self) -> dict[str, float]:
@@ -116,6 +121,8 @@ def _capacity(one: Specimen) -> float:
 
 
 def _dimension(name: str, one: Specimen) -> float:
+    if name in one.sizes:
+        return one.sizes[name]
     if name not in one.dimensions:
         raise CaseError("this drive has no such dimension")
     return one.dimensions[name]

@@ -265,6 +265,8 @@ def _spacing_conditions(case: Case) -> Iterator[Condition]:
 
 def _error_conditions(case: Case) -> Iterator[Condition]:
     """Errors are treated as small shifts of the contacts, so they must be small beside the parts."""
+    if not case.errors.model_fields_set:
+        return
     flaws, ring = Flaws.of(case), case.ring
     limit = min(case.disc.eccentricity, ring.pin_radius, max(case.bush_radius, 0.0)) / 2
     for key, values in vars(flaws).items():

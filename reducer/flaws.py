@@ -1,5 +1,6 @@
 """Manufacturing errors as arrays, with one value for each part."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -66,7 +67,7 @@ class Flaws:
 
 
 def _spread(case: Case, key: str, shape: tuple[int, ...]) -> Floats:
-    given, count, part = getattr(case.errors, key), int(np.prod(shape)), key.partition("_")[0]
+    given, count, part = getattr(case.errors, key), math.prod(shape), key.partition("_")[0]
     values = np.zeros(count)
     if isinstance(given, dict):
         for number, value in given.items():

@@ -64,14 +64,16 @@ class Profile:
         return self.circle_radius * direction(t) - self.eccentricity * direction((self.lobes + 1) * t)
 
     def point(self, t: Floats) -> Floats:
-        path = self.pin_path(t)
-        normal = direction(t) - self.shortening * direction((self.lobes + 1) * t)
+        slow, fast = direction(t), direction((self.lobes + 1) * t)
+        path, normal = self.circle_radius * slow - self.eccentricity * fast, slow - self.shortening * fast
         if self.rotation:
             turn, rate = self._flank_turn(t)
             path, normal = (
                 rotate(path, turn),
                 rotate(normal + rate[..., None] * path / self.circle_radius, turn),
             )
+        if not self.deviations:
+            return path - self.pin_radius * unit(normal)
         depth = self.pin_radius + self._depth_removed(self.lobes * t % TURN)
         return path - depth[..., None] * unit(normal)
 

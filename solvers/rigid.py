@@ -36,9 +36,11 @@ def lever_arm_forces(torque: float, arms: Floats) -> Floats:
     return np.asarray(torque * arms / (arms**2).sum(axis=-1, keepdims=True))
 
 
-def balance(case: Case, crank: Floats, disc: int, friction: Coefficients, back_driven: bool) -> Balance:
+def balance(
+    case: Case, crank: Floats, disc: int, friction: Coefficients, back_driven: bool, sites: tuple[Sites, ...] = ()
+) -> Balance:
     """Under a clockwise or anticlockwise torque of 1 N·mm on the carrier, as the case's sign says."""
-    pins, bushes, _ = disc_sites(case, crank, disc)
+    pins, bushes, _ = sites or disc_sites(case, crank, disc)
     pose, sign = disc_pose(case, crank, disc), -1.0 if case.carrier_torque < 0 else 1.0
     turning, origin, sleeves = -sign if back_driven else sign, np.zeros(2), sleeve_ratios(case)
 
@@ -77,7 +79,8 @@ def balance(case: Case, crank: Floats, disc: int, friction: Coefficients, back_d
 
 def disc_results(case: Case, crank: Floats, friction: Coefficients, back_driven: bool) -> tuple[DiscResult, ...]:
     """With one row for each crank angle (rad, against the ring). The discs share the torque equally."""
-    balances = [balance(case, crank, disc, friction, back_driven) for disc in range(case.disc.count)]
+    all_sites = [disc_sites(case, crank, disc) for disc in range(case.disc.count)]
+    balances = [balance(case, crank, disc, friction, back_driven, sites) for disc, sites in enumerate(all_sites)]
     sign = -1.0 if case.carrier_torque < 0 else 1.0
     # A ring that is the output takes what the carrier and the crank put in together.
     carried = [
@@ -86,7 +89,7 @@ def disc_results(case: Case, crank: Floats, friction: Coefficients, back_driven:
     scale = 1000 * abs(case.load.torque) / np.sum(carried, axis=0)
     results = []
     for disc, (pins, bushes, bearing, _) in enumerate(balances):
-        sites = disc_sites(case, crank, disc)
+        sites = all_sites[disc]
         bore = sites[2]
         force = _cosine_forces(bore.direction, bearing) * scale[:, None]
         loads = [
