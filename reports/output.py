@@ -9,14 +9,14 @@ import numpy as np
 
 from trochos.design.pareto import Optimisation
 from trochos.design.rating import Rating
-from trochos.design.tolerances import ToleranceResult
 from trochos.design.sensitivity import Sensitivity
+from trochos.design.tolerances import ToleranceResult
 from trochos.reports.figures import image_bytes
 from trochos.reports.files import AnyPath, atomic, csv_text, disc_suffix, json_text, write_text
 from trochos.reports.front_cases import write_front_cases
 from trochos.reports.plots import plots_of
-from trochos.reports.tolerance_view import sample_table
 from trochos.reports.study_view import front_tables, sensitivity_tables
+from trochos.reports.tolerance_view import sample_table
 from trochos.solvers.results import Result
 from trochos.solvers.staged import Staged
 from trochos.solvers.sweep_result import SweepResult
@@ -137,6 +137,8 @@ def _rating_tables(result: Rating) -> Tables:
 @tables_of.register
 def _tolerance_tables(result: ToleranceResult) -> Tables:
     return {"samples": sample_table(result)}
+
+
 tables_of.register(Sensitivity, sensitivity_tables)
 tables_of.register(Optimisation, front_tables)
 

@@ -12,8 +12,8 @@ from trochos.design.comparison import Comparison
 from trochos.design.geometry_check import Check
 from trochos.design.pareto import Optimisation
 from trochos.design.rating import Rating
-from trochos.design.tolerances import ToleranceResult
 from trochos.design.sensitivity import Sensitivity
+from trochos.design.tolerances import ToleranceResult
 from trochos.reducer.feasibility import profile_is_sound
 from trochos.reports import drawing, rating_plots, sweep_plots, tolerance_view
 from trochos.reports.dimension_drawing import dimension_drawing
@@ -79,6 +79,8 @@ def _rating_plots(result: Rating) -> Plots:
 def _tolerance_plots(result: ToleranceResult) -> Plots:
     draws = [tolerance_view.distributions, *[tolerance_view.influence] * (len(result.ranking) > 1)]
     return {draw.__name__: partial(draw, result) for draw in draws}
+
+
 plots_of.register(Sensitivity, sensitivity_plots)
 plots_of.register(Optimisation, front_plots)
 

@@ -10,8 +10,8 @@ from trochos.design.comparison import Comparison
 from trochos.design.geometry_check import UNITS, Check
 from trochos.design.pareto import Optimisation
 from trochos.design.rating import Rating
-from trochos.design.tolerances import ToleranceResult
 from trochos.design.sensitivity import Sensitivity
+from trochos.design.tolerances import ToleranceResult
 from trochos.reducer.case import Case
 from trochos.reports.rating_view import rating_sections, torque_section
 from trochos.reports.study_view import front_sections, sensitivity_sections
@@ -147,6 +147,8 @@ def _rating_sections(result: Rating) -> Iterator[Section]:
 def _tolerance_sections(result: ToleranceResult) -> Iterator[Section]:
     yield from tolerance_sections(result)
     yield from warning_sections(result.warnings)
+
+
 sections.register(Sensitivity, sensitivity_sections)
 sections.register(Optimisation, front_sections)
 

@@ -82,7 +82,8 @@ class Drive:
             failed, share = int(solution.iterations.argmin()), self.case.carrier_share
             raise NoSolutionError(
                 f"no balanced state at crank angle {np.degrees(crank[failed]) / abs(share):g} deg and "
-                f"{np.broadcast_to(torque, crank.shape)[failed] / share:g} N*m: the lobes may slip past the pins, or a part give way by most "
+                f"{np.broadcast_to(torque, crank.shape)[failed] / share:g} N*m: the lobes may slip "
+                "past the pins, or a part give way by most "
                 "of its radius; lower load.torque or the clearances"
             )
         return solution

@@ -28,7 +28,9 @@ def test_a_tolerance_is_three_standard_deviations(loose):
     assert not errors["hole_radial"].any()
 
 
-def test_a_sample_equals_a_sweep_of_the_same_errors(loose):
+@pytest.mark.parametrize(("clearance", "jams"), [(0.002, True), (0.02, False)])
+def test_a_sample_equals_a_sweep_of_the_same_errors(loose, clearance, jams):
+    loose = loose.replace({"modification.equidistant": clearance, "output.bush_radius": 10.25 - clearance})
     case = loose.replace({"tolerances": dict.fromkeys(DRAWS, 0.003) | {"lobe_pitch": 0.002}})
     found = trochos.tolerance(case, 3, seed=5, steps=6, workers=1).values
     errors = {
@@ -38,7 +40,8 @@ def test_a_sample_equals_a_sweep_of_the_same_errors(loose):
     turn = trochos.sweep(case.replace({"errors": errors}), np.arange(6) * 60)
     assert found["peak_pin_pressure"][2] == pytest.approx(turn.peaks["pins"]["pressure"], rel=1e-3)
     assert found["transmission_error"][2] == pytest.approx(np.ptp(turn.windup), rel=1e-3)
-    assert found["backlash"][2] == pytest.approx(turn.backlash.max(), rel=1e-3)
+    assert (found["overlap"][2] > 0) == bool(turn.details["interference"]) == jams
+    assert found["backlash"][2] == pytest.approx(0 if jams else turn.backlash.max(), rel=1e-3)
     assert found["bearing_load"][2] == pytest.approx(turn.discs[0].bearing_load.max(), rel=1e-3)
 
 

@@ -8,8 +8,8 @@ if TYPE_CHECKING:
     from trochos.design.geometry_check import check
     from trochos.design.pareto import optimise
     from trochos.design.rating import rate
-    from trochos.design.tolerances import tolerance
     from trochos.design.sensitivity import sensitivity
+    from trochos.design.tolerances import tolerance
     from trochos.reducer.case import Case
     from trochos.reducer.casefile import load_case
     from trochos.reducer.errors import CaseError, NoSolutionError
