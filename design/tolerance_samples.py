@@ -81,7 +81,8 @@ def solve_batch(batch: Batch) -> dict[str, list[Any]]:
         "overlap": overlap,
     }
     solved &= np.isfinite(list(figures.values())).all(axis=0)
+    # Six figures are more than the solver resolves; the last bits differ between workers' builds of the kernels.
     return {
-        name: [float(value) if ok else None for value, ok in zip(values, solved, strict=True)]
+        name: [float(f"{value:.6g}") if ok else None for value, ok in zip(values, solved, strict=True)]
         for name, values in figures.items()
     }

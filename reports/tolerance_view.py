@@ -55,7 +55,7 @@ def distributions(result: ToleranceResult) -> Figure:
         axes.hist(values, 40, range=(values.min() - margin, values.max() + margin), color=DISC_COLOURS[0], alpha=0.75)
         for key, style in (("nominal", ":"), ("p50", "-"), ("p99", "--")):
             axes.axvline(found[key], color="black", linestyle=style, linewidth=1, label=f"{key} {shown(found[key])}")
-        axes.legend(frameon=False, fontsize=8)
+        axes.legend(frameon=False, fontsize=8, ncols=3, loc="lower center", bbox_to_anchor=(0.5, 1))
         label_chart(axes, label, "Samples")
     return figure
 
