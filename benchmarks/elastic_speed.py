@@ -29,7 +29,7 @@ def measure(title, problem, changes):
         lambda: turn(case, 360, new_disc=True),
         lambda: turn(case, 3600, new_disc=True),
         lambda: turn(case, 360, new_disc=False),
-        lambda: trochos.summary(turn(case, 360, new_disc=True)),
+        lambda: str(turn(case, 360, new_disc=True)),
     )
     jobs = {
         "360 positions on a new disc": (first, 360),
@@ -38,7 +38,7 @@ def measure(title, problem, changes):
         "360 with stress, backlash and stiffness": (with_all, 360),
     }
     rows = [[name, 1e3 * time, 1e6 * time / count, textbook * count / time] for name, (time, count) in jobs.items()]
-    code = f"import trochos; trochos.summary(trochos.sweep(trochos.load_case('example:li-table1', {changes})))"
+    code = f"import trochos; str(trochos.sweep(trochos.load_case('example:li-table1', {changes})))"
     memory = peak_megabytes(code)
     show(
         f"The elastic method, {title}",

@@ -8,7 +8,7 @@ from harness import best_times, show
 import trochos
 from trochos.design.measures import MEASURES, Specimen
 from trochos.design.studyfile import load_study
-from trochos.reports.study_view import labelled
+from trochos.reports.plots.studies import label_of
 from trochos.solvers.condensed import forget_discs
 
 FINE_STEPS = 720
@@ -44,7 +44,7 @@ def thesis():
         rows.append(["front: least inertia at no less efficiency", *min(better, key=lambda point: point[1])])
     show(
         f"The thesis' study, judged at {FINE_STEPS} positions",
-        ["", *map(labelled, names)],
+        ["", *map(label_of, names)],
         rows,
         f"{len(better)} of the front's {len(front)} points match or beat the published design in both.",
         f"{len(result.designs)} evaluations on one worker: {taken:.1f} s, or {taken / textbook:.0f} baseline solves "
@@ -73,7 +73,7 @@ def modification():
             errors[name] = max(errors[name], abs(design.results[name] / exact - 1))
     show(
         f"Profile modification on Table 1, each on its own mesh at {FINE_STEPS} positions",
-        ["", "equidistant (um)", "radial (um)", *map(labelled, names)],
+        ["", "equidistant (um)", "radial (um)", *map(label_of, names)],
         rows,
         f"{len(result.designs)} evaluations on one worker: {taken:.1f} s.",
         f"Greatest error of the reused mesh over the front's {len(result.front)} points: "

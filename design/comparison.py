@@ -7,29 +7,30 @@ from trochos.reducer.case import Case
 from trochos.reducer.errors import CaseError
 from trochos.reducer.parts import Method
 from trochos.solvers.analysis import analyse_stage
-from trochos.solvers.results import RESULT_FORMAT, Result
+from trochos.solvers.result import Result
+from trochos.solvers.run_result import RunResult
+from trochos.solvers.verdict import Verdict
 
 
-@dataclass(frozen=True, eq=False)
-class Comparison:
-    case: Case
-    methods: dict[str, Result]
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison(Result):
+    kind = "compare"
+
+    methods: dict[str, RunResult]
 
     @property
-    def warnings(self) -> tuple[str, ...]:
-        return tuple(f"{method}: {text}" for method, result in self.methods.items() for text in result.warnings)
+    def verdict(self) -> Verdict:
+        return self.methods["elastic"].verdict
 
-    def to_dict(self) -> dict[str, Any]:
-        """The result as plain data: what `--json` prints."""
+    def _figures(self) -> dict[str, Any]:
         methods = {method: result.to_dict() for method, result in self.methods.items()}
-        head = {"format": RESULT_FORMAT, "kind": "compare"}
-        return {**head, "methods": methods, "warnings": list(self.warnings), "case": self.case.to_dict()}
+        return {"verdict": self.verdict.to_dict(), "methods": methods}
 
 
 def compare(case: Case) -> Comparison:
     """The case's position by each method."""
     if case.second:
         raise CaseError("second: compare takes one stage; allowed: a case without [second]")
-    return Comparison(
-        case, {method: analyse_stage(case.replace({"analysis.method": method})) for method in get_args(Method)}
-    )
+    methods = {method: analyse_stage(case.replace({"analysis.method": method})) for method in get_args(Method)}
+    warnings = tuple(f"{method}: {text}" for method, result in methods.items() for text in result.warnings)
+    return Comparison(case, methods, warnings=warnings)

@@ -10,8 +10,8 @@ from trochos.reducer.case import Case
 from trochos.reducer.kinematics import disc_pose
 from trochos.reducer.plane import Floats, moment
 from trochos.reducer.stages import Stage, output_drives, overall_ratio
+from trochos.solvers.disc_result import DiscResult
 from trochos.solvers.friction import Coefficients, bearing_slip, sleeve_ratios, slip
-from trochos.solvers.results import DiscResult
 from trochos.solvers.staged import stage_torques
 
 SOURCES = Coefficients._fields

@@ -3,7 +3,6 @@
 import hashlib
 import json
 import math
-import os
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -12,13 +11,10 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from tqdm import tqdm
-
 from trochos import __version__
-from trochos.design.journal import Journal
 from trochos.design.measures import MEASURES, Specimen
 from trochos.design.studyfile import Study
-from trochos.design.workers import Workers
+from trochos.design.workers import RunOptions, Workers
 from trochos.reducer.case import Case
 from trochos.reducer.errors import CaseError, NoSolutionError
 from trochos.reducer.feasibility import conditions, problems
@@ -36,9 +32,9 @@ class Design:
     reason: str
     results: dict[str, float]
     """Empty if the design is infeasible or has failed."""
-    violation: float
-    """Leads a search towards what is allowed: 0 if ok, up to 1 outside limits, 1 to 2 if infeasible or failed."""
     warnings: list[str]
+    violation: float = 0.0
+    """Leads a search towards what is allowed: 0 if ok, up to 1 outside limits, 1 to 2 if infeasible or failed."""
 
     def to_dict(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "violation"}
@@ -51,49 +47,39 @@ def evaluate(study: Study, values: dict[str, Any]) -> Design:
     try:
         case = study.case_with({"analysis.reuse_mesh": True} | values if study.reuses_mesh else values)
     except CaseError as error:
-        return Design(values, INFEASIBLE, " | ".join(str(error).splitlines()), {}, 2.0, [])
+        return Design(values, INFEASIBLE, " | ".join(str(error).splitlines()), {}, [], 2.0)
     name, results = "feasibility", {}
     try:
         if found := problems(case):
-            return Design(values, INFEASIBLE, " | ".join(found), {}, 1 + _below_one(_misfit(case)), [])
+            return Design(values, INFEASIBLE, " | ".join(found), {}, [], 1 + _below_one(_misfit(case)))
         specimen = Specimen(case, study.steps)
         for name in study.results:
             results[name] = float(MEASURES[name].of(specimen))
             if not math.isfinite(results[name]):
                 raise NoSolutionError("not a finite number")
     except (ValueError, RuntimeError, ArithmeticError) as error:  # One design's trouble must not end the study.
-        return Design(values, FAILED, f"{name}: {' | '.join(str(error).splitlines())}", {}, 2.0, [])
+        return Design(values, FAILED, f"{name}: {' | '.join(str(error).splitlines())}", {}, [], 2.0)
     broken = dict(_broken_limits(study, results))
     violation = _below_one(sum(broken.values()))
-    return Design(values, OUTSIDE if broken else OK, " | ".join(broken), results, violation, specimen.warnings)
+    return Design(values, OUTSIDE if broken else OK, " | ".join(broken), results, specimen.warnings, violation)
 
 
 @contextmanager
-def judging(
-    study: Study,
-    purpose: str,
-    total: int,
-    journal: str | os.PathLike[str] | None,
-    restart: bool,
-    workers: Workers,
-    progress: bool,
-) -> Iterator[Judge]:
-    """Yields the function that evaluates designs, or recalls them from the journal."""
+def judging(study: Study, purpose: str, total: int, options: RunOptions) -> Iterator[Judge]:
+    """Yields the function that evaluates designs, or recalls them from the checkpoint."""
     identity = {
         "purpose": purpose,
         "version": __version__,
         "study": study.to_dict() | {"name": None},
         "case": study.case.to_dict(),
-        "written": json.dumps(study.tables, sort_keys=True, default=str),
     }
     size = _RIGID_BATCH if study.case.analysis.method == "rigid" else _MESHED_BATCH
-    with workers, tqdm(total=total, unit="design", delay=1, leave=False, disable=None if progress else True) as bar:
-        saved = Journal(journal, identity, restart)
+    with Workers(identity, total, "design", **options) as workers:
 
         def judge(designs: Sequence[dict[str, Any]]) -> list[Design]:
             batches = [designs[start : start + size] for start in range(0, len(designs), size)]
             tasks = {_key(number, batch): batch for number, batch in enumerate(batches)}
-            done = workers.run(partial(_evaluate_batch, study), tasks, saved, lambda records: bar.update(len(records)))
+            done = workers.run(partial(_evaluate_batch, study), tasks, len)
             return [Design(**record) for records in done for record in records]
 
         yield judge

@@ -10,7 +10,6 @@ from trochos.reducer.case import Case
 from trochos.reducer.dimensions import Build
 from trochos.reducer.errors import CaseError
 from trochos.reducer.feasibility import (
-    Condition,
     conditions,
     layout_problems,
     pin_gap_range,
@@ -22,55 +21,66 @@ from trochos.reducer.parts import Errors
 from trochos.reducer.plane import length, moment
 from trochos.reducer.profile import Profile
 from trochos.reducer.stages import stages_of
-from trochos.solvers.results import RESULT_FORMAT
-from trochos.solvers.staged import Staged
+from trochos.solvers.result import Result
+from trochos.solvers.staged import Staged, stage_warnings
 
 UNITS = {"ratio": "", "lobes": "", "shape_coefficient": "", "least_pressure_angle": "deg"}
 
 
-@dataclass(frozen=True, eq=False)
-class Check:
-    case: Case
+@dataclass(frozen=True, eq=False, repr=False)
+class Check(Result):
+    kind = "check"
+
     dimensions: dict[str, float]
     """In mm, unless `UNITS` says otherwise. Those of the profile are left out if it loops or is undercut."""
-    conditions: tuple[Condition, ...]
+    conditions: list[dict[str, Any]]
     problems: tuple[str, ...]
-    warnings: tuple[str, ...]
 
     @property
     def feasible(self) -> bool:
         return not self.problems
 
-    def to_dict(self) -> dict[str, Any]:
-        """The result as plain data: what `--json` prints."""
+    def _figures(self) -> dict[str, Any]:
         return {
-            "format": RESULT_FORMAT,
-            "kind": "check",
             "feasible": self.feasible,
-            "dimensions": self.dimensions,
-            "conditions": [
-                {"name": one.name, "key": one.key, "value": one.value, "margin": one.margin, "holds": one.holds}
-                for one in self.conditions
-            ],
             "problems": list(self.problems),
-            "warnings": list(self.warnings),
-            "case": self.case.to_dict(),
+            "dimensions": self.dimensions,
+            "conditions": self.conditions,
         }
 
 
-def check(case: Case) -> Check | Staged[Check]:
+@dataclass(frozen=True, eq=False, repr=False)
+class StagedCheck(Staged[Check]):
+    @property
+    def problems(self) -> tuple[str, ...]:
+        first, second = self.stages
+        return (*first.problems, *(f"second.{text}" for text in second.problems))
+
+    @property
+    def feasible(self) -> bool:
+        return not self.problems
+
+    def _figures(self) -> dict[str, Any]:
+        return {"feasible": self.feasible, "problems": list(self.problems), **super()._figures()}
+
+
+def check(case: Case) -> Check | StagedCheck:
     """Judge a case without refusing it."""
     if not case.second:
         return _check_stage(case)
     if objections := list(layout_problems(case)):
         raise CaseError("\n".join(objections))
-    return Staged(case, tuple(_check_stage(stage.case) for stage in stages_of(case)))
+    stages = tuple(_check_stage(stage.case) for stage in stages_of(case))
+    return StagedCheck(case, stages, warnings=stage_warnings(stages))
 
 
 def _check_stage(case: Case) -> Check:
     dimensions, found = dict(_dimensions(case)), problems(case)
     warnings = () if found else tuple(_warnings(case, dimensions))
-    return Check(case, dimensions, tuple(conditions(case)), tuple(found), warnings)
+    judged = [
+        {name: getattr(one, name) for name in ("name", "key", "value", "margin", "holds")} for one in conditions(case)
+    ]
+    return Check(case, dimensions, judged, tuple(found), warnings=warnings)
 
 
 def _dimensions(case: Case) -> Iterator[tuple[str, float]]:

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from trochos.design.masses import orbiting
-from trochos.design.strength import ShaftStress
 from trochos.reducer.dimensions import Build
 from trochos.reducer.plane import TURN, Floats, direction, length, rotate
 from trochos.reducer.stages import Stage
+from trochos.solvers.strength import ShaftStress
 from trochos.solvers.sweep_result import SweepResult
 
 

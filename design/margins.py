@@ -1,43 +1,20 @@
 """Everything that can limit a drive, each as a figure against its allowable."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import cached_property
-from typing import Any, Literal
 
 import numpy as np
 
 from trochos.design.input_shafts import InputShaft, input_shaft
 from trochos.design.running import Running
-from trochos.design.strength import ShaftStress, disc_fatigue_safety, output_shaft_stress, ring_pin_stress
 from trochos.reducer.case import Case
 from trochos.reducer.duty import Elements, Spline
 from trochos.reducer.plane import Floats
-from trochos.solvers.sweep_result import SweepResult
+from trochos.solvers.strength import ShaftStress, pin_beams
+from trochos.solvers.verdict import Margin, Verdict
 
 LIFE_EXPONENTS = {"ball": 3.0, "roller": 10 / 3}
-
-
-@dataclass(frozen=True)
-class Margin:
-    name: str
-    kind: Literal["pressure", "disc", "shaft", "life"]
-    value: float
-    unit: str
-    factor: float | None
-    """Allowable over stress, or life over the life asked for; None if the case gives nothing to judge by."""
-    required: float
-    exponent: float
-    """The factor falls roughly as the torque to this power."""
-
-    @property
-    def reserve(self) -> float:
-        """About how many times the torque could grow."""
-        return float((self.factor / self.required) ** (1 / self.exponent)) if self.factor else np.inf
-
-    def to_dict(self) -> dict[str, Any]:
-        holds = self.factor >= self.required if self.factor else None
-        return {"name": self.name, "value": self.value, "unit": self.unit, "factor": self.factor, "holds": holds}
 
 
 def rating_life(case: Case, load: Floats, rating: float, elements: Elements, speed_share: float) -> float | None:
@@ -75,57 +52,26 @@ class Margins:
 
     @cached_property
     def shafts(self) -> dict[str, ShaftStress]:
-        found: dict[str, ShaftStress | None] = {}
-        for prefix, shaft in zip(self.prefixes, self.input_shafts, strict=False):
-            found[f"{prefix if len(self.input_shafts) > 1 else ''}input shaft"] = shaft.stress
+        found = dict(self._named_input_shafts())
         for prefix, turn in zip(self.prefixes, self.running.turns, strict=True):
-            found |= {f"{prefix}output pins": output_shaft_stress(turn), f"{prefix}ring pins": ring_pin_stress(turn)}
-        return {name: stress for name, stress in found.items() if stress}
+            found |= {prefix + name: beam for name, beam in pin_beams(turn.case, turn.discs)}
+        return found
 
     @cached_property
-    def all(self) -> list[Margin]:
-        required = self.case.duty.safety_factor
-        found = [
-            one
-            for prefix, turn in zip(self.prefixes, self.running.turns, strict=True)
-            for one in self._of_discs(prefix, turn)
-        ]
-        found += [
-            Margin(f"{name} bending", "shaft", shaft.von_mises, "MPa", shaft.safety_factor, required, 1)
-            for name, shaft in self.shafts.items()
-        ]
-        for prefix, turn, shaft in zip(self.prefixes, self.running.turns, self.input_shafts, strict=False):
+    def verdict(self) -> Verdict:
+        required, turns = self.case.duty.safety_factor, list(zip(self.prefixes, self.running.turns, strict=True))
+        found = [replace(one, name=prefix + one.name) for prefix, turn in turns for one in turn.verdict.margins]
+        found += [shaft.margin(name, required) for name, shaft in self._named_input_shafts()]
+        for (prefix, turn), shaft in zip(turns, self.input_shafts, strict=False):
             if spline := turn.case.crank.spline:
                 pressure = spline_pressure(spline, shaft.stress.torque)
-                found.append(
-                    Margin(
-                        f"{prefix}spline pressure",
-                        "shaft",
-                        pressure,
-                        "MPa",
-                        spline.allowable_pressure / pressure,
-                        required,
-                        1,
-                    )
-                )
-        return [*found, *self._lives()]
+                factor = spline.allowable_pressure / pressure
+                found.append(Margin(f"{prefix}spline pressure", "shaft", pressure, "MPa", factor, required))
+        return Verdict((*found, *self._lives()))
 
-    def _of_discs(self, prefix: str, turn: SweepResult) -> Iterator[Margin]:
-        required = self.case.duty.safety_factor
-        for name, peak in turn.peaks.items():
-            exponent = 0.5 if peak["shear"] else 1.0
-            yield Margin(
-                f"{prefix}{name} pressure",
-                "pressure",
-                peak["pressure"],
-                "MPa",
-                turn.safety_factors[name],
-                required,
-                exponent,
-            )
-        if stresses := [disc.stress for disc in turn.discs if disc.stress]:
-            swing = max(float((stress.highest - stress.lowest).max()) for stress in stresses)
-            yield Margin(f"{prefix}disc fatigue", "disc", swing, "MPa range", disc_fatigue_safety(turn), required, 1)
+    def _named_input_shafts(self) -> Iterator[tuple[str, ShaftStress]]:
+        for prefix, shaft in zip(self.prefixes, self.input_shafts, strict=False):
+            yield f"{prefix if len(self.input_shafts) > 1 else ''}input shaft", shaft.stress
 
     def _lives(self) -> Iterator[Margin]:
         bearings: list[tuple[str, Floats, float | None, Elements, float]] = []

@@ -7,15 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trochos.design.geometry_check import UNITS, check, part_sizes
-from trochos.design.rating import Rating
+from trochos.design.assessment import Assessment
+from trochos.design.geometry_check import UNITS, StagedCheck, check, part_sizes
 from trochos.reducer.case import Case
 from trochos.reducer.errors import CaseError
 from trochos.solvers.analysis import sweep_stage
-from trochos.solvers.results import DiscResult
-from trochos.solvers.staged import Staged
+from trochos.solvers.disc_result import DiscResult
 from trochos.solvers.stiffness import StiffnessCurve
+from trochos.solvers.strength import pressure_margins
 from trochos.solvers.sweep_result import SweepResult
+from trochos.solvers.verdict import Verdict
 
 DIMENSIONS = (
     "lobes", "shape_coefficient", "eccentricity", "tip_diameter", "root_diameter", "least_convex_radius",
@@ -29,10 +30,10 @@ class Specimen:
     """A feasible case, and the analyses that its results share."""
 
     def __init__(self, case: Case, steps: int) -> None:
-        self.case, self._rating = case, Rating(case, steps)
+        self.case, self._rating = case, Assessment(case, steps)
 
     @property
-    def rating(self) -> Rating:
+    def rating(self) -> Assessment:
         """For the figures that need a load."""
         if not self.case.load.torque:
             raise CaseError("load.torque = 0: a rating needs a load; allowed: any other torque")
@@ -61,7 +62,7 @@ class Specimen:
     @cached_property
     def dimensions(self) -> dict[str, float]:
         found = check(self.case)
-        if not isinstance(found, Staged):
+        if not isinstance(found, StagedCheck):
             return found.dimensions
         first, second = (stage.dimensions for stage in found.stages)
         return first | {f"second.{name}": value for name, value in second.items()}
@@ -107,11 +108,14 @@ def _compliance(turn: SweepResult) -> float:
     return 1 / stiffness
 
 
-def _safety_factor(one: Specimen) -> float:
-    factors = [factor for turn in one.turns for factor in turn.safety_factors.values() if factor]
-    if not factors:
-        raise CaseError("it needs a torque, and material.allowable_pressure")
-    return min(factors)
+def _factor(verdict: Verdict) -> float:
+    if verdict.holds is None or verdict.safety_factor is None:
+        raise CaseError("it needs a torque, and allowable_pressure in every material")
+    return verdict.safety_factor
+
+
+def _pressures(one: Specimen) -> Verdict:
+    return Verdict(tuple(margin for turn in one.turns for margin in pressure_margins(turn.case, turn.discs)))
 
 
 def _capacity(one: Specimen) -> float:
@@ -139,22 +143,23 @@ MEASURES = {
     "inertia": Measure("kg*mm^2", lambda one: one.unloaded("inertia")),
     "mass": Measure("kg", lambda one: one.unloaded("mass")),
     **{
-        f"{part}_{quantity}": Measure(unit, partial(_peak, group, quantity))
-        for part, group in (("pin", "pins"), ("bush", "bushes"), ("roller", "rollers"), ("journal", "journal"))
+        f"peak_{part}_{quantity}": Measure(unit, partial(_peak, group, quantity))
+        for part, group in (("pin", "pins"), ("bush", "bushes"), ("roller", "rollers"), ("bore", "journal"))
         for quantity, unit in (("force", "N"), ("pressure", "MPa"))
     },
     "bearing_load": Measure("N", lambda one: max(float(disc.bearing_load.max()) for disc in one.discs)),
     "windup": Measure("arcsec", lambda one: one.at_output(lambda turn: np.abs(turn.windup).max())),
-    "transmission_error": Measure("arcsec", lambda one: one.at_output(lambda turn: np.ptp(turn.windup))),
+    "transmission_error": Measure("arcsec", lambda one: one.at_output(lambda turn: turn.transmission_error)),
     "backlash": Measure("arcsec", lambda one: one.at_output(lambda turn: turn.backlash.max())),
     "lost_motion": Measure("arcsec", lambda one: one.at_output(lambda turn: _curve(turn).lost_motion)),
-    "stiffness": Measure("N*m/arcmin", lambda one: 1 / one.at_output(_compliance, power=2)),
+    "torsional_stiffness": Measure("N*m/arcmin", lambda one: 1 / one.at_output(_compliance, power=2)),
     **{
-        f"{region}_{name}": Measure("MPa", partial(_stress, region, kind))
+        f"{region}_{kind}": Measure("MPa", partial(_stress, region, kind))
         for region in ("rim", "web")
-        for name, kind in (("stress", "tension"), ("compression", "compression"), ("stress_range", "range"))
+        for kind in ("tension", "compression", "range")
     },
-    "safety_factor": Measure("", _safety_factor),
+    "safety_factor": Measure("", lambda one: _factor(one.rating.verdict)),
+    "pressure_safety_factor": Measure("", lambda one: _factor(_pressures(one))),
     **{
         stage + name: Measure(UNITS.get(name, "mm"), partial(_dimension, stage + name))
         for stage in ("", "second.")

@@ -1,101 +1,93 @@
 """The designs that none beats in every objective, searched for by NSGA-II."""
 
-import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from importlib.metadata import version
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
+from trochos.design.assessment import verdict_on
 from trochos.design.evaluation import OK, Design, Judge, counts, design_warnings, judging
 from trochos.design.studyfile import Study, StudySource, load_study
-from trochos.design.workers import Workers
+from trochos.design.workers import RunOptions
 from trochos.reducer.case import Case
 from trochos.reducer.errors import CaseError
 from trochos.reducer.plane import Floats
-from trochos.solvers.results import RESULT_FORMAT
+from trochos.solvers.result import Result
+from trochos.solvers.verdict import Verdict
 
 
-@dataclass(frozen=True, eq=False)
-class Optimisation:
+@dataclass(frozen=True, eq=False, repr=False)
+class Optimisation(Result):
+    kind = "optimise"
+
     study: Study
     designs: tuple[Design, ...]
     """Every evaluation, in order."""
+    front: tuple[Design, ...]
+    """Of all designs that were tried, best first in the first objective; thinned to one population."""
+    cases: tuple[Case, ...]
+    """One for each point of the front."""
 
     @property
-    def case(self) -> Case:
-        return self.study.case
+    def counts(self) -> dict[str, int]:
+        return counts(self.designs)
 
     @cached_property
-    def front(self) -> tuple[Design, ...]:
-        """Of all designs that were tried, best first in the first objective; thinned to one population."""
-        if not (allowed := [design for design in self.designs if design.status == OK]):
-            return ()
-        costs = _costs(self.study, allowed)
-        best = _unbeaten(costs)
-        return tuple(allowed[best[index]] for index in _spread(costs[best], self.study.search.population))
+    def verdict(self) -> Verdict:
+        """On the front's ends: the best point in each objective."""
+        ends = sorted(set(_costs(self.study, self.front).argmin(axis=0).tolist())) if self.front else []
+        return Verdict.joined((f"point {end + 1}", verdict_on(self.cases[end])) for end in ends)
 
-    @property
-    def cases(self) -> list[Case]:
-        """One for each point of the front."""
-        title = self.study.name or "Pareto front"
-        return [
-            self.study.case_with({**design.values, "name": f"{title}, point {number}"})
-            for number, design in enumerate(self.front, 1)
-        ]
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        found = list(design_warnings(self.designs, self.front))
-        if not self.front:
-            nearest = min(self.designs, key=lambda design: design.violation)
-            found.append(f"no design is feasible and within the limits. The nearest: {nearest.reason}")
-        if len(self.designs) < self.study.search.evaluations:
-            found.append(f"the search ended after {len(self.designs)} designs, as it found no new ones.")
-        return tuple(found)
-
-    def to_dict(self) -> dict[str, Any]:
-        """The result as plain data: what `--json` prints."""
+    def _figures(self) -> dict[str, Any]:
+        points = zip(self.front, self.cases, strict=True)
         return {
-            "format": RESULT_FORMAT,
-            "kind": "optimise",
+            "verdict": self.verdict.to_dict(),
             "study": self.study.to_dict(),
-            "counts": counts(self.designs),
-            "front": [
-                design.to_dict() | {"case": case.to_dict()} for design, case in zip(self.front, self.cases, strict=True)
-            ],
+            "counts": self.counts,
+            "front": [design.to_dict() | {"case": case.to_dict()} for design, case in points],
             "designs": [design.to_dict() for design in self.designs],
-            "warnings": list(self.warnings),
-            "case": self.case.to_dict(),
         }
 
 
-def optimise(
-    study: StudySource,
-    *,
-    journal: str | os.PathLike[str] | None = None,
-    restart: bool = False,
-    workers: int | None = None,
-    scheduler: str | None = None,
-    progress: bool = False,
-) -> Optimisation:
+def optimise(study: StudySource, **options: Unpack[RunOptions]) -> Optimisation:
     """Search the study's variables for the Pareto front of its objectives, within its limits.
 
-    `study` is a path, "example:NAME" or a dict. Progress is kept in the file `journal`, and resumed from it.
+    `study` is a path, "example:NAME" or a dict.
     """
     study = load_study(study)
     if not study.objectives:
         raise CaseError('objectives: missing; allowed: a table of results, such as efficiency = "max"')
-    pool = Workers(workers, scheduler)
-    purpose = f"optimise, pymoo {version('pymoo')}"
-    with judging(study, purpose, study.search.evaluations, journal, restart, pool, progress) as judge:
-        return Optimisation(study, tuple(_search(study, judge)))
+    with judging(study, f"optimise, pymoo {version('pymoo')}", study.search.evaluations, options) as judge:
+        designs = tuple(_search(study, judge))
+    front, title = _front(study, designs), study.name or "Pareto front"
+    cases = tuple(
+        study.case_with({**design.values, "name": f"{title}, point {number}"}) for number, design in enumerate(front, 1)
+    )
+    return Optimisation(study.case, study, designs, front, cases, warnings=tuple(_warnings(study, designs, front)))
+
+
+def _front(study: Study, designs: Sequence[Design]) -> tuple[Design, ...]:
+    if not (allowed := [design for design in designs if design.status == OK]):
+        return ()
+    costs = _costs(study, allowed)
+    best = _unbeaten(costs)
+    return tuple(allowed[best[index]] for index in _spread(costs[best], study.search.population))
+
+
+def _warnings(study: Study, designs: Sequence[Design], front: Sequence[Design]) -> Iterator[str]:
+    yield from design_warnings(designs, front)
+    if not front:
+        nearest = min(designs, key=lambda design: design.violation)
+        yield f"no design is feasible and within the limits. The nearest: {nearest.reason}"
+    if len(designs) < study.search.evaluations:
+        yield f"the search ended after {len(designs)} designs, as it found no new ones."
 
 
 def _search(study: Study, judge: Judge) -> list[Design]:
-    """The seed fixes every generation, so a resumed search replays the old ones from the journal."""
+    """The seed fixes every generation, so a resumed search replays the old ones from the checkpoint."""
     from pymoo.config import Config
 
     Config.warnings["not_compiled"] = False  # It would print into the JSON.

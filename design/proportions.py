@@ -31,6 +31,7 @@ class Brief:
     torque: float
     material: str
     discs: int
+    safety_factor: float
     changes: Mapping[str, Any]
 
 
@@ -101,6 +102,7 @@ def _candidates(brief: Brief) -> Iterator[Tables]:
             "load": {"torque": brief.torque},
             # Typical of greased parts.
             "friction": {"pins": 0.12 if plastic else 0.05, "bushes": 0.12 if plastic else 0.05, "bearing": 0.003},
+            "duty": {"safety_factor": brief.safety_factor},
         }
         yield with_changes(Case, tables, brief.changes)
 

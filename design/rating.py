@@ -1,214 +1,101 @@
-"""Will the drive hold, and what limits it. Each figure is worked out when first asked for."""
+"""Will the drive hold, what limits it, and how well it runs."""
 
-from collections.abc import Iterator
-from functools import cached_property
+from dataclasses import dataclass, fields
 from typing import Any
 
-import numpy as np
-
-from trochos.design.margins import Margin, Margins
-from trochos.design.masses import ASSUMED_DENSITY, Mass, masses
-from trochos.design.running import Running
+from trochos.design.assessment import Assessment
 from trochos.reducer.case import Case
-from trochos.reducer.errors import CaseError, NoSolutionError
+from trochos.reducer.errors import CaseError
 from trochos.reducer.feasibility import require_feasible
 from trochos.reducer.fields import Quantity, read_option
-from trochos.reducer.kinematics import disc_pose
-from trochos.reducer.stages import overall_ratio
-from trochos.solvers.friction import bearing_slip, sleeve_ratios, slip
-from trochos.solvers.results import RESULT_FORMAT
+from trochos.solvers.result import Result
 from trochos.solvers.sweep_result import SweepResult
+from trochos.solvers.verdict import Verdict
 
-_ALL_KINDS, _WIDTH_KINDS = ("pressure", "disc", "shaft", "life"), ("pressure", "disc")
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Rating(Result):
+    """Each field is the result key of its name, as docs/rating.md describes it."""
+
+    kind = "rate"
+
+    verdict: Verdict
+    steps: int
+    ratio: float
+    torque_capacity: float | None
+    capacity_limit: str | None
+    least_width: list[float] | None
+    efficiency: float
+    back_efficiency: float
+    self_locking: bool
+    input_torque: float
+    torques: dict[str, float]
+    losses: dict[str, float]
+    circulating_power: float
+    friction: dict[str, Any]
+    cycle: dict[str, Any]
+    loads: list[dict[str, Any]]
+    sliding: dict[str, dict[str, float]]
+    shafts: dict[str, dict[str, Any]]
+    mass: float
+    inertia: float
+    parts: dict[str, dict[str, float]]
+    unbalance: list[dict[str, float]]
+
+    @classmethod
+    def plain_keys(cls) -> list[str]:
+        """The fields after the verdict."""
+        return [field.name for field in fields(cls)[len(fields(Result)) + 1 :]]
+
+    def _figures(self) -> dict[str, Any]:
+        return {"verdict": self.verdict.to_dict(), **{name: getattr(self, name) for name in self.plain_keys()}}
 
 
-def rate(case: Case, steps: int | None = None) -> "Rating":
+def rate(case: Case, steps: int | None = None) -> Rating:
     """Efficiency, strength, life and inertia, over `steps` positions of each stage's cycle."""
     require_feasible(case)
     if not case.load.torque:
         raise CaseError("load.torque = 0: a rating needs a load; allowed: any other torque")
-    steps = (36 if case.analysis.method == "li" else 120) if steps is None else steps
-    return Rating(case, int(read_option("steps", steps, Quantity("", 1, 3600, whole=True))))
+    if steps is not None:
+        steps = int(read_option("--steps", steps, Quantity("", 1, 3600, whole=True)))
+    found = Assessment(case, steps)
+    running, driving, back = found.running, found.running.driving, found.running.back_driven
+    capacity, limit = found.capacity or (None, None)
+    return Rating(
+        case,
+        verdict=found.verdict,
+        steps=found.steps,
+        ratio=found.ratio,
+        torque_capacity=capacity,
+        capacity_limit=limit,
+        least_width=found.least_width,
+        efficiency=found.efficiency,
+        back_efficiency=found.back_efficiency,
+        self_locking=found.back_efficiency == 0,
+        input_torque=found.input_torque,
+        torques=driving.torques,
+        losses=driving.losses,
+        circulating_power=driving.circulating,
+        friction={**running.friction._asdict(), "fit": None if running.fit is None else running.fit.tolist()},
+        cycle={
+            "crank_angle": running.angles.tolist(),
+            "input_torque": driving.input_torque.tolist(),
+            "back_input_torque": back.input_torque.tolist() if back else None,
+        },
+        loads=[_worst_loads(turn) for turn in running.turns],
+        sliding=found.sliding,
+        shafts={name: shaft.to_dict(case.duty.safety_factor) for name, shaft in found.judge.shafts.items()},
+        mass=found.mass,
+        inertia=found.inertia,
+        parts={part.name: {"mass": part.mass, "inertia": part.inertia} for part in found.masses},
+        unbalance=[{"static": shaft.unbalance, "couple": shaft.couple} for shaft in found.judge.input_shafts],
+        warnings=found.warnings,
+    )
 
 
-class Rating:
-    def __init__(self, case: Case, steps: int) -> None:
-        self.case, self.steps = case, steps
-        self.running = Running(case, steps)
-        self.judge = Margins(self.running)
-        self._at_share = {1.0: self.judge}
-
-    @property
-    def ratio(self) -> float:
-        return overall_ratio(self.running.stages)
-
-    @property
-    def efficiency(self) -> float:
-        return self.running.driving.efficiency
-
-    @property
-    def back_efficiency(self) -> float:
-        """With the output driving the input; zero if the drive locks."""
-        return max(self.running.back_driven.efficiency, 0.0) if self.running.back_driven else 0.0
-
-    @property
-    def self_locking(self) -> bool:
-        return self.back_efficiency == 0
-
-    @property
-    def input_torque(self) -> float:
-        """Its size, as the mean over the cycle."""
-        return abs(self.running.driving.torques["input"])
-
-    @property
-    def margins(self) -> list[Margin]:
-        return self.judge.all
-
-    @property
-    def holds(self) -> bool | None:
-        """None if nothing can be judged. Margins without an allowable do not count."""
-        reserves = [margin.reserve for margin in self.margins if margin.factor]
-        return min(reserves) >= 1 if reserves else None
-
-    @cached_property
-    def capacity(self) -> tuple[float, str] | None:
-        """The output torque at which the first margin is used up, and that margin's name."""
-        found = self._reserve(_ALL_KINDS)
-        return (found[0] * abs(self.case.load.torque), found[1]) if found else None
-
-    @cached_property
-    def least_width(self) -> list[float] | None:
-        """For each stage. Pressure and disc stress depend on torque and width only through their ratio."""
-        found = [self._reserve(_WIDTH_KINDS, prefix) for prefix in self.judge.prefixes]
-        widths = [stage.case.disc.width / one[0] for stage, one in zip(self.running.stages, found, strict=True) if one]
-        return widths if len(widths) == len(found) else None
-
-    @cached_property
-    def masses(self) -> list[Mass]:
-        pairs = zip(self.judge.prefixes, self.running.stages, strict=True)
-        return [part._replace(name=prefix + part.name) for prefix, stage in pairs for part in masses(stage)]
-
-    @property
-    def mass(self) -> float:
-        return sum(part.mass for part in self.masses)
-
-    @property
-    def inertia(self) -> float:
-        """At the input, kg·mm²."""
-        return sum(part.inertia for part in self.masses)
-
-    @property
-    def sliding(self) -> dict[str, dict[str, float]]:
-        """The greatest sliding speed (m/s) and PV (MPa·m/s) of each rubbing pair, if the case gives a speed."""
-        pairs = zip(self.judge.prefixes, self.running.turns, strict=True)
-        return {prefix + name: figures for prefix, turn in pairs for name, figures in _sliding(turn)}
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        case, pairs = self.case, zip(self.judge.prefixes, self.running.turns, strict=True)
-        found = [prefix + text for prefix, turn in pairs for text in turn.warnings]
-        if not any(self.running.friction):
-            found.append("[friction] gives no coefficients, so the efficiency is 1.")
-        if not all(
-            stage.case.material_of(part).density
-            for stage in self.running.stages
-            for part in ("disc", "ring", "output", "bearing")
-        ):
-            found.append(f"a material has no density, so mass and inertia assume {ASSUMED_DENSITY:g} kg/m^3.")
-        if not any(margin.kind == "life" for margin in self.margins):
-            found.append(
-                "bearing life is not judged: it needs bearing.rating or crank.rating, and load.speed or duty.cycle."
-            )
-        if unjudged := [margin.name for margin in self.margins if not margin.factor]:
-            found.append(f"no allowable is given for: {', '.join(unjudged)}.")
-        if case.analysis.method == "li":
-            found.append("disc fatigue is not judged: it needs the elastic or the rigid method.")
-        return (*found, *dict.fromkeys(self.running.notes))
-
-    def to_dict(self) -> dict[str, Any]:
-        """The result as plain data: what `--json` prints."""
-        running, driving, back = self.running, self.running.driving, self.running.back_driven
-        capacity, limit = self.capacity or (None, None)
-        return {
-            "format": RESULT_FORMAT,
-            "kind": "rate",
-            "ratio": self.ratio,
-            "efficiency": self.efficiency,
-            "back_efficiency": self.back_efficiency,
-            "self_locking": self.self_locking,
-            "input_torque": self.input_torque,
-            "torques": driving.torques,
-            "losses": driving.losses,
-            "circulating_power": driving.circulating,
-            "friction": {**running.friction._asdict(), "fit": None if running.fit is None else running.fit.tolist()},
-            "cycle": {
-                "crank_angle": running.angles.tolist(),
-                "input_torque": driving.input_torque.tolist(),
-                "back_input_torque": back.input_torque.tolist() if back else None,
-            },
-            "holds": self.holds,
-            "torque_capacity": capacity,
-            "limit": limit,
-            "least_width": self.least_width,
-            "margins": [margin.to_dict() for margin in self.margins],
-            "bearing_load": [max(float(disc.bearing_load.max()) for disc in turn.discs) for turn in running.turns],
-            "sliding": self.sliding,
-            "shafts": {name: shaft.to_dict(self.case.duty.safety_factor) for name, shaft in self.judge.shafts.items()},
-            "mass": self.mass,
-            "inertia": self.inertia,
-            "parts": {part.name: {"mass": part.mass, "inertia": part.inertia} for part in self.masses},
-            "unbalance": [{"static": shaft.unbalance, "couple": shaft.couple} for shaft in self.judge.input_shafts],
-            "warnings": list(self.warnings),
-            "case": self.case.to_dict(),
-        }
-
-    def _reserve(self, kinds: tuple[str, ...], prefix: str = "") -> tuple[float, str] | None:
-        """Clearance and Hertz's law make the loads nonlinear, so each estimate is solved afresh until it holds."""
-        share, low, high = 1.0, 0.0, np.inf
-        for _ in range(12):
-            try:
-                judged = [one for one in self._margins_at(share) if one.kind in kinds and one.name.startswith(prefix)]
-            except NoSolutionError:
-                high, share = share, (low + share) / 2
-                continue
-            if not (worst := min((one for one in judged if one.factor), key=lambda one: one.reserve, default=None)):
-                return None
-            if abs(worst.reserve - 1) < 0.005:
-                return share * worst.reserve, worst.name
-            low, high = (share, high) if worst.reserve > 1 else (low, share)
-            if high < 1.005 * low:
-                return low, worst.name
-            share = share * worst.reserve if low < share * worst.reserve < high else (low + high) / 2
-        self.running.notes.append("no torque was found at which the margins are just used up; preload may exceed them.")
-        return None
-
-    def _margins_at(self, share: float) -> list[Margin]:
-        if share not in self._at_share:
-            cycle = [(time, share * torque, speed) for time, torque, speed in self.case.duty.cycle]
-            scaled = self.case.replace(
-                {"load.torque": min(max(share * self.case.load.torque, -1e8), 1e8), "duty.cycle": cycle}
-            )
-            self._at_share[share] = Margins(Running(scaled, self.steps))
-        return self._at_share[share].all
-
-
-def _sliding(turn: SweepResult) -> Iterator[tuple[str, dict[str, float]]]:
-    case, crank = turn.case, turn.case.crank_in_ring(turn.crank_angle)
-    if not case.load.speed:
-        return
-    rate_of_turn = case.load.speed * np.pi / 30 * abs(case.carrier_share) / 1000
-    for name, sleeve, radius in zip(
-        ("pins", "bushes"), sleeve_ratios(case), (case.ring.pin_radius, case.bush_radius), strict=True
-    ):
-        speed = pv = 0.0
-        for index, disc in enumerate(turn.discs):
-            group = getattr(disc, name)
-            passing = slip(case, disc_pose(case, crank, index), group.point, group.direction, name == "bushes")
-            rubbing = np.abs(passing) * sleeve * rate_of_turn * (group.force > 0)
-            # A sleeve rubs inside, where the usual measure is the force over the projected area.
-            pressure = group.force / (2 * sleeve * radius * case.disc.width) if sleeve < 1 else group.pressure
-            speed, pv = max(speed, float(rubbing.max())), max(pv, float((rubbing * pressure).max()))
-        yield name, {"speed": speed, "pv": pv}
-    if case.bearing.kind == "journal":
-        speed, load = bearing_slip(case) * rate_of_turn, max(float(disc.bearing_load.max()) for disc in turn.discs)
-        yield "journal", {"speed": speed, "pv": speed * load / (2 * case.crank_pin_radius * case.disc.width)}
+def _worst_loads(turn: SweepResult) -> dict[str, Any]:
+    return {
+        "peaks": turn.peaks,
+        "bearing_load": max(float(disc.bearing_load.max()) for disc in turn.discs),
+        "stress": [disc.stress.regions() for disc in turn.discs if disc.stress],
+    }

@@ -2,21 +2,21 @@
 
 import itertools
 import math
-import os
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 
+from trochos.design.assessment import verdict_on
 from trochos.design.evaluation import Design, counts, design_warnings, judging
 from trochos.design.studyfile import MOST_DESIGNS, Study, StudySource, load_study
 from trochos.design.variables import Variable
-from trochos.design.workers import Workers
-from trochos.reducer.case import Case
+from trochos.design.workers import RunOptions
 from trochos.reducer.errors import CaseError
-from trochos.solvers.results import RESULT_FORMAT
+from trochos.solvers.result import Result
+from trochos.solvers.verdict import Verdict
 
 
 class Effect(NamedTuple):
@@ -28,22 +28,22 @@ class Effect(NamedTuple):
     trend: str
 
 
-@dataclass(frozen=True, eq=False)
-class Sensitivity:
+@dataclass(frozen=True, eq=False, repr=False)
+class Sensitivity(Result):
+    kind = "sensitivity"
+
     study: Study
     base: Design
     designs: tuple[Design, ...]
 
     @property
-    def case(self) -> Case:
-        return self.study.case
+    def counts(self) -> dict[str, int]:
+        return counts(self.designs)
 
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        found = list(design_warnings(self.designs, self.designs))
-        if not self.base.results:
-            found.append(f"the case itself has no results to compare with: {self.base.reason}")
-        return tuple(found)
+    @cached_property
+    def verdict(self) -> Verdict:
+        """On the case itself."""
+        return verdict_on(self.case)
 
     def lines(self, variable: Variable) -> list[list[Design]]:
         """The runs of designs that differ in this variable alone, each in the order of its values."""
@@ -64,18 +64,14 @@ class Sensitivity:
             for name in self.study.results
         }
 
-    def to_dict(self) -> dict[str, Any]:
-        """The result as plain data: what `--json` prints."""
+    def _figures(self) -> dict[str, Any]:
         return {
-            "format": RESULT_FORMAT,
-            "kind": "sensitivity",
+            "verdict": self.verdict.to_dict(),
             "study": self.study.to_dict(),
-            "counts": counts(self.designs),
+            "counts": self.counts,
             "ranking": {name: [effect._asdict() for effect in effects] for name, effects in self.ranking.items()},
             "base": self.base.to_dict(),
             "designs": [design.to_dict() for design in self.designs],
-            "warnings": list(self.warnings),
-            "case": self.case.to_dict(),
         }
 
     def _effect(self, variable: Variable, name: str) -> Effect:
@@ -90,27 +86,21 @@ class Sensitivity:
         return Effect(variable.key, swing, swing / base if base else None, trend)
 
 
-def sensitivity(
-    study: StudySource,
-    *,
-    journal: str | os.PathLike[str] | None = None,
-    restart: bool = False,
-    workers: int | None = None,
-    scheduler: str | None = None,
-    progress: bool = False,
-) -> Sensitivity:
+def sensitivity(study: StudySource, **options: Unpack[RunOptions]) -> Sensitivity:
     """Vary each of the study's variables about its case, or all of them on a grid.
 
-    `study` is a path, "example:NAME" or a dict. Progress is kept in the file `journal`, and resumed from it.
+    `study` is a path, "example:NAME" or a dict.
     """
     study = load_study(study)
     if not study.results:
-        raise CaseError('results: missing; allowed: a list of names, such as ["efficiency", "pin_pressure"]')
+        raise CaseError('results: missing; allowed: a list of names, such as ["efficiency", "peak_pin_pressure"]')
     planned = _planned(study)
-    pool = Workers(workers, scheduler)
-    with judging(study, "sensitivity", len(planned) + 1, journal, restart, pool, progress) as judge:
+    with judging(study, "sensitivity", len(planned) + 1, options) as judge:
         base, *designs = judge([{}, *planned])
-    return Sensitivity(study, base, tuple(designs))
+    warnings = list(design_warnings(designs, designs))
+    if not base.results:
+        warnings.append(f"the case itself has no results to compare with: {base.reason}")
+    return Sensitivity(study.case, study, base, tuple(designs), warnings=tuple(warnings))
 
 
 def _planned(study: Study) -> list[dict[str, Any]]:

@@ -1,5 +1,6 @@
 """Reading study files."""
 
+import json
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -65,16 +66,54 @@ class Study:
     def case_with(self, values: Mapping[str, Any]) -> Case:
         return Case(**with_changes(Case, self.tables, values))
 
+    def file_tables(self, case_file: str) -> dict[str, Any]:
+        """What a study file needs to hold to run this study again, on the case in `case_file`."""
+        variables = {
+            one.key: {"low": one.bounds[0], "high": one.bounds[1], "count": len(one.values)}
+            if one.bounds
+            else list(one.values)
+            for one in self.variables
+        }
+        limits = {
+            name: {end: value for end, value in zip(("low", "high"), ends, strict=True) if value is not None}
+            for name, ends in self.limits.items()
+        }
+        head = {"format": 1, "name": self.name, "case": case_file, "steps": self.steps, "grid": self.grid}
+        search = {"objectives": self.objectives, "search": self.search.model_dump()} if self.objectives else {}
+        return {**head, "results": list(self.results), "variables": variables, "limits": limits, **search}
+
     @property
     def reuses_mesh(self) -> bool:
         modifies = any("modification" in variable.key.split(".") for variable in self.variables)
         return modifies and "reuse_mesh" not in self.case.analysis.model_fields_set
 
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any], case: Case) -> "Study":
+        variables = tuple(
+            Variable(
+                one["key"], one["unit"], tuple(one["values"]), one["bounds"] and tuple(one["bounds"]), one["whole"]
+            )
+            for one in data["variables"]
+        )
+        return cls(
+            name=data["name"],
+            tables=data["case"],
+            case=case,
+            variables=variables,
+            results=tuple(data["results"]),
+            objectives=data["objectives"],
+            limits={name: (ends["low"], ends["high"]) for name, ends in data["limits"].items()},
+            steps=data["steps"],
+            grid=data["grid"],
+            search=Search(**data["search"]),
+            files=(),
+        )
+
     def to_dict(self) -> dict[str, Any]:
         return {
             "name": self.name,
             "variables": [
-                {"key": one.key, "unit": one.unit, "values": list(one.values), "bounds": one.bounds and [*one.bounds]}
+                vars(one) | {"values": list(one.values), "bounds": one.bounds and [*one.bounds]}
                 for one in self.variables
             ],
             "results": {name: MEASURES[name].unit for name in self.results},
@@ -83,6 +122,7 @@ class Study:
             "steps": self.steps,
             "grid": self.grid,
             "search": self.search.model_dump(),
+            "case": json.loads(json.dumps(self.tables, default=_plain)),
         }
 
 
@@ -134,6 +174,13 @@ def study_examples() -> dict[str, str]:
     """The text of each shipped study, by name."""
     files = sorted((resources.files("trochos.cases") / "studies").iterdir(), key=lambda file: file.name)
     return {file.name[:-5]: file.read_text("utf-8") for file in files if file.name.endswith(".toml")}
+
+
+def _plain(value: Any) -> Any:
+    """For what a study in code may hold, besides plain data."""
+    if isinstance(value, Table):
+        return value.model_dump(mode="json", exclude_unset=True)
+    return dict(value) if isinstance(value, Mapping) else value.tolist() if hasattr(value, "tolist") else float(value)
 
 
 def _read(source: str | os.PathLike[str] | Mapping[str, Any]) -> tuple[dict[str, Any], list[Path]]:

@@ -1,5 +1,6 @@
 """Drawing drives from the tolerances, and solving a batch of them over a crank turn."""
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,7 +21,16 @@ DRAWS = {
     "lobe_pitch": ("lobe_pitch",),
     "eccentricity": ("eccentricity",),
 }
-FIGURES = {"peak_pin_pressure": "MPa", "transmission_error": "arcsec", "backlash": "arcsec", "bearing_load": "N"}
+FIGURES = {
+    "peak_pin_pressure": "MPa",
+    "peak_bush_pressure": "MPa",
+    "peak_bearing_pressure": "MPa",
+    "bearing_load": "N",
+    "transmission_error": "arcsec",
+    "backlash": "arcsec",
+}
+# Besides the figures: rollers press the bore less than the crank pin, and the verdict needs both.
+COLUMNS = {**FIGURES, "peak_bore_pressure": "MPa", "overlap": "mm"}
 
 
 class Batch(NamedTuple):
@@ -73,11 +83,18 @@ def solve_batch(batch: Batch) -> dict[str, list[Any]]:
         overlap[free] = play.overlap.reshape(len(free), -1).max(axis=1)
         backlash[free] = play.backlash.reshape(-1, steps).max(axis=1) * (overlap[free] == 0)
 
+    def worst(values: Iterable[Floats]) -> Floats:
+        return np.asarray(np.max([of_disc.reshape(count, -1).max(axis=1) for of_disc in values], axis=0))
+
+    bearings = [disc.rollers if case.bearing.rollers else disc.journal for disc in discs]
     figures = {
-        "peak_pin_pressure": np.max([disc.pins.pressure.reshape(count, -1).max(axis=1) for disc in discs], axis=0),
+        "peak_pin_pressure": worst(disc.pins.pressure for disc in discs),
+        "peak_bush_pressure": worst(disc.bushes.pressure for disc in discs),
+        "peak_bearing_pressure": worst(bearing.pressure for bearing in bearings),
+        "bearing_load": worst(disc.bearing_load for disc in discs),
         "transmission_error": np.ptp(model.windup(solution).reshape(count, steps), axis=1),
         "backlash": backlash,
-        "bearing_load": np.max([disc.bearing_load.reshape(count, steps).max(axis=1) for disc in discs], axis=0),
+        "peak_bore_pressure": worst(bearing.disc_pressure for bearing in bearings),
         "overlap": overlap,
     }
     solved &= np.isfinite(list(figures.values())).all(axis=0)

@@ -1,23 +1,24 @@
 """Monte Carlo over manufacturing tolerances."""
 
-import os
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Unpack
 
 import numpy as np
 from scipy.stats import binom, binomtest
-from tqdm import tqdm
 
-from trochos.design.journal import Journal
+from trochos import __version__
 from trochos.design.tolerance_samples import DRAWS, FIGURES, Batch, solve_batch
-from trochos.design.workers import Workers
+from trochos.design.workers import RunOptions, Workers
 from trochos.reducer.case import Case
 from trochos.reducer.errors import CaseError, NoSolutionError
 from trochos.reducer.feasibility import require_feasible
 from trochos.reducer.fields import Quantity, read_option
 from trochos.reducer.plane import Floats
-from trochos.solvers.results import RESULT_FORMAT
+from trochos.solvers.result import Result
+from trochos.solvers.strength import pressure_margin
+from trochos.solvers.verdict import Verdict
 
 PERCENTILES = (1, 5, 50, 95, 99)
 FAILURE = "no balanced state at some crank angle"
@@ -25,13 +26,14 @@ _STEPS_IN_BATCH = 1800
 _RANKING_SAMPLES = 100
 
 
-@dataclass(frozen=True, eq=False)
-class ToleranceResult:
-    case: Case
+@dataclass(frozen=True, eq=False, repr=False)
+class ToleranceResult(Result):
+    kind = "tolerance"
+
     seed: int
     steps: int
     values: dict[str, Floats]
-    """Each figure, and the `overlap` (mm), of every sample; NaN where the sample has no solution."""
+    """Each of `COLUMNS` for every sample; NaN where the sample has no solution."""
     nominal: dict[str, float]
     influence: dict[str, dict[str, float]]
     """For each tolerance drawn alone: the root-mean-square change of each figure from the nominal."""
@@ -70,15 +72,20 @@ class ToleranceResult:
             found[f"p{percent}_interval"] = [float(values[rank]) if 0 <= rank < len(values) else None for rank in ranks]
         return found
 
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return tuple(self._warnings())
+    @cached_property
+    def verdict(self) -> Verdict:
+        """On the contact pressures that 99 % of the samples stay under."""
+        pin, bush, bearing, bore = (
+            float(np.nanpercentile(self.values[f"peak_{part}_pressure"], 99))
+            for part in ("pin", "bush", "bearing", "bore")
+        )
+        group = "rollers" if self.case.bearing.rollers else "journal"
+        sides = ("pins", pin, pin), ("bushes", bush, bush), (group, bearing, bore)
+        return Verdict(tuple(pressure_margin(self.case, *side) for side in sides))
 
-    def to_dict(self) -> dict[str, Any]:
-        """The result as plain data: what `--json` prints."""
+    def _figures(self) -> dict[str, Any]:
         return {
-            "format": RESULT_FORMAT,
-            "kind": "tolerance",
+            "verdict": self.verdict.to_dict(),
             "samples": self.samples,
             "seed": self.seed,
             "steps": self.steps,
@@ -86,57 +93,24 @@ class ToleranceResult:
             "not_assembling": self.not_assembling,
             "ranking": self.ranking,
             "influence": self.influence,
-            "failed": [{"sample": number, "reason": FAILURE} for number in self.failed],
-            "warnings": list(self.warnings),
-            "case": self.case.to_dict(),
+            "failed": self.failed,
+            "values": {name: np.where(np.isnan(found), None, found).tolist() for name, found in self.values.items()},  # type: ignore[call-overload]
         }
-
-    def _warnings(self) -> Iterator[str]:
-        if not self.influence:
-            yield "[tolerances] gives none, so every sample is the nominal drive."
-        if self.case.analysis.method != "elastic":
-            yield f"tolerance studies always use the elastic method, not {self.case.analysis.method}."
-        if self.failed:
-            yield f"{len(self.failed)} samples have {FAILURE}, and are left out of the statistics."
-        if share := self.not_assembling["share"]:
-            yield f"{share:.1%} of the samples would not assemble freely; their loads include the preload."
 
 
 def tolerance(
-    case: Case,
-    samples: int = 1000,
-    seed: int = 0,
-    steps: int = 36,
-    *,
-    journal: str | os.PathLike[str] | None = None,
-    restart: bool = False,
-    workers: int | None = None,
-    scheduler: str | None = None,
-    progress: bool = False,
+    case: Case, samples: int = 1000, seed: int = 0, steps: int = 36, **options: Unpack[RunOptions]
 ) -> ToleranceResult:
-    """Draw `samples` drives from `[tolerances]`, and solve each at `steps` crank angles.
-
-    With a `journal` file, results are saved as they arrive and an interrupted study resumes.
-    """
+    """Draw `samples` drives from `[tolerances]`, and solve each at `steps` crank angles."""
     samples = int(read_option("--samples", samples, Quantity("", 1, 1e6, whole=True)))
     seed = int(read_option("--seed", seed, Quantity("", 0, 2**53, whole=True)))
     steps = int(read_option("--steps", steps, Quantity("", 1, 720, whole=True)))
     given = _given_tolerances(case)
-    pool = Workers(workers, scheduler)
-    saved = Journal(journal, {"kind": "tolerance", "case": case.to_dict(), "seed": seed, "steps": steps}, restart)
+    identity = {"purpose": "tolerance", "version": __version__, "case": case.to_dict(), "seed": seed, "steps": steps}
     size, elastic = max(_STEPS_IN_BATCH // steps, 1), case.replace({"analysis.method": "elastic"})
     alone = {name: min(samples, _RANKING_SAMPLES) for name in given} if len(given) > 1 else {}
 
-    with (
-        pool,
-        tqdm(
-            total=samples + sum(alone.values()) + 1,
-            unit="sample",
-            delay=1,
-            leave=False,
-            disable=None if progress else True,
-        ) as bar,
-    ):
+    with Workers(identity, samples + sum(alone.values()) + 1, "sample", **options) as workers:
 
         def solved(count: int, drawn: tuple[str, ...]) -> dict[str, Floats]:
             spans = [range(first, min(first + size, count)) for first in range(0, count, size)]
@@ -144,7 +118,7 @@ def tolerance(
                 f"{'+'.join(drawn)} {span.start}-{span.stop}": Batch(elastic, seed, steps, span, drawn)
                 for span in spans
             }
-            records = pool.run(solve_batch, tasks, saved, lambda record: bar.update(len(record["overlap"])))
+            records = workers.run(solve_batch, tasks, lambda record: len(record["overlap"]))
             return {
                 name: np.array([value for record in records for value in record[name]], float) for name in records[0]
             }
@@ -160,7 +134,19 @@ def tolerance(
         name: {figure: float(np.sqrt(np.nanmean((found[figure] - nominal[figure]) ** 2))) for figure in FIGURES}
         for name, found in separately.items()
     }
-    return ToleranceResult(case, seed, steps, values, nominal, influence)
+    result = ToleranceResult(case, seed, steps, values, nominal, influence)
+    return replace(result, warnings=tuple(_warnings(result)))
+
+
+def _warnings(result: ToleranceResult) -> Iterator[str]:
+    if not result.influence:
+        yield "[tolerances] gives none, so every sample is the nominal drive."
+    if result.case.analysis.method != "elastic":
+        yield f"tolerance studies always use the elastic method, not {result.case.analysis.method}."
+    if result.failed:
+        yield f"{len(result.failed)} samples have {FAILURE}, and are left out of the statistics."
+    if share := result.not_assembling["share"]:
+        yield f"{share:.1%} of the samples would not assemble freely; their loads include the preload."
 
 
 def _given_tolerances(case: Case) -> tuple[str, ...]:

@@ -4,12 +4,15 @@ A task's result must depend on the task alone. The study's answer is then the sa
 order, the tasks have run.
 """
 
+import os
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, closing
 from functools import partial
-from types import TracebackType
-from typing import Any, Self
+from typing import Any, Self, TypedDict, Unpack
 
-from trochos.design.journal import Journal
+from tqdm import tqdm
+
+from trochos.design.checkpoint import Checkpoint
 from trochos.fem.threads import core_count, one_core
 from trochos.reducer.errors import CaseError, NoSolutionError
 from trochos.reducer.fields import Quantity, read_option
@@ -17,54 +20,69 @@ from trochos.reducer.fields import Quantity, read_option
 _PATIENCE = 30  # Seconds to wait for a scheduler, and for its first worker.
 
 
-class Workers:
-    """A context manager. `count` local processes, by default one for each core; or the workers of `scheduler`."""
+class RunOptions(TypedDict, total=False):
+    """How a study is run. None of these changes its answer."""
 
-    def __init__(self, count: int | None = None, scheduler: str | None = None) -> None:
-        if count is not None and scheduler:
+    checkpoint: str | os.PathLike[str] | None
+    """A file in which results are kept as they arrive, and from which an interrupted study resumes."""
+    restart: bool
+    """Discard what the checkpoint holds."""
+    workers: int | None
+    """Local processes; by default one for each core."""
+    scheduler: str | None
+    """The address of a Dask scheduler, whose workers are used instead."""
+    progress: bool
+    """Show a bar on a terminal."""
+
+
+class Workers:
+    """A context manager. `identity` tells the study from any other, and its bar counts to `total` of `unit`."""
+
+    def __init__(self, identity: Mapping[str, Any], total: int, unit: str, **options: Unpack[RunOptions]) -> None:
+        if unknown := sorted(options.keys() - RunOptions.__optional_keys__):
+            raise TypeError(
+                f"unexpected keyword argument {unknown[0]!r}; allowed: {', '.join(RunOptions.__annotations__)}"
+            )
+        count, self.scheduler = options.get("workers"), options.get("scheduler")
+        if count is not None and self.scheduler:
             raise CaseError(f"--workers = {count}: the scheduler has its own workers; allowed: one of the two options")
         self.count = (
             core_count() if count is None else int(read_option("--workers", count, Quantity("", 1, 1024, True)))
         )
-        self.scheduler = scheduler
-        self._client: Any = None
+        self._open_checkpoint = partial(Checkpoint, options.get("checkpoint"), identity, options.get("restart", False))
+        hidden = None if options.get("progress") else True
+        self._open_bar = partial(tqdm, total=total, unit=unit, delay=1, leave=False, disable=hidden)
 
     def __enter__(self) -> Self:
-        if self.scheduler:
-            self._client = _connected(self.scheduler)
+        # The scheduler comes first: if it cannot be reached, a restart must not have discarded anything.
+        with ExitStack() as opened:
+            self._client = opened.enter_context(closing(_connected(self.scheduler))) if self.scheduler else None
+            self._saved, self._bar = self._open_checkpoint(), opened.enter_context(self._open_bar())
+            self._opened = opened.pop_all()
         return self
 
-    def __exit__(
-        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
-    ) -> None:
-        if self._client:
-            self._client.close()
+    def __exit__(self, *_: object) -> None:
+        self._opened.close()
 
-    def run(
-        self,
-        job: Callable[[Any], Any],
-        tasks: Mapping[str, Any],
-        journal: Journal,
-        advance: Callable[[Any], object] = lambda record: None,
-    ) -> list[Any]:
-        """`job(task)` for each task that the journal lacks; all records, in the tasks' order.
+    def run(self, job: Callable[[Any], Any], tasks: Mapping[str, Any], size: Callable[[Any], int]) -> list[Any]:
+        """`job(task)` for each task that the checkpoint lacks; all records, in the tasks' order.
 
-        `job` must be picklable, and return plain data. `advance` sees each record, old or new.
+        `job` must be picklable, and return plain data. `size` says how far a record moves the bar.
         """
-        for key in tasks.keys() & journal.done.keys():
-            advance(journal.done[key])
+        done = self._saved.done
+        self._bar.update(sum(size(done[key]) for key in tasks if key in done))
         for key, record in self._finished(
-            partial(_keyed, job), [item for item in tasks.items() if item[0] not in journal.done]
+            partial(_keyed, job), [item for item in tasks.items() if item[0] not in done]
         ):
-            journal.add(key, record)
-            advance(record)
-        return [journal.done[key] for key in tasks]
+            self._saved.add(key, record)
+            self._bar.update(size(record))
+        return [done[key] for key in tasks]
 
     def _finished(
         self, job: Callable[[tuple[str, Any]], tuple[str, Any]], items: list[tuple[str, Any]]
     ) -> Iterator[tuple[str, Any]]:
         if self._client:
-            yield from self._on_cluster(job, items)
+            yield from self._on_cluster(self._client, job, items)
         elif self.count == 1 or len(items) < 2:
             yield from map(job, items)
         else:
@@ -80,16 +98,16 @@ class Workers:
                 raise NoSolutionError("a worker process died; run the same command again to resume") from None
 
     def _on_cluster(
-        self, job: Callable[[tuple[str, Any]], tuple[str, Any]], items: list[tuple[str, Any]]
+        self, client: Any, job: Callable[[tuple[str, Any]], tuple[str, Any]], items: list[tuple[str, Any]]
     ) -> Iterator[tuple[str, Any]]:
         from concurrent.futures import CancelledError
 
         from distributed import KilledWorker, as_completed
 
         # The scheduler runs a lost worker's tasks again elsewhere.
-        futures = [self._client.submit(partial(job, item), pure=False) for item in items]
+        futures = [client.submit(partial(job, item), pure=False) for item in items]
         try:
-            for future in as_completed(futures, loop=self._client.loop):
+            for future in as_completed(futures, loop=client.loop):
                 yield future.result()
         except (KilledWorker, CancelledError, OSError) as error:
             raise NoSolutionError(f"the cluster failed ({error}); run the same command again to resume") from None

@@ -64,7 +64,7 @@ class Disc(Table):
 
 class Output(Table):
     holes: Annotated[int, Quantity("", 3, 60, whole=True)]
-    """Number of holes in the disc, and of output shafts."""
+    """Number of holes in the disc, and of output pins."""
     circle_radius: Length
     """Radius of the circle through the holes' centres."""
     hole_radius: Length

@@ -7,8 +7,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
 from trochos.reducer.case import Case
-from trochos.reports.drawing import draw_drive, draw_forces
-from trochos.reports.figures import any_script, new_figure
+from trochos.reports.plots.drawing import draw_drive, draw_forces
+from trochos.reports.plots.figures import any_script, new_figure
 from trochos.solvers.analysis import sweep_stage
 
 _SECONDS_PER_TURN = 5

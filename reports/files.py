@@ -14,6 +14,8 @@ from trochos.reducer.errors import CaseError
 
 AnyPath = str | os.PathLike[str]
 
+RESULT_FILE, REPORT_FILE = "result.json", "report.html"
+
 
 @contextmanager
 def atomic(path: AnyPath, keep: Iterable[AnyPath] = ()) -> Iterator[Path]:

@@ -1,9 +1,11 @@
 """Small tables, kept apart from how they are shown."""
 
+import json
 import math
 import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from trochos.reports.files import printable
 
@@ -17,8 +19,9 @@ class Section:
     rows: Sequence[Sequence[Cell]] = ()
     notes: Sequence[str] = ()
 
-    def is_numeric(self, column: int) -> bool:
-        return all(not isinstance(row[column], str) for row in self.rows)
+    @property
+    def numeric_columns(self) -> list[bool]:
+        return [not any(isinstance(cell, str) for cell in column) for column in zip(*self.rows, strict=True)]
 
 
 def shown(cell: Cell) -> str:
@@ -32,16 +35,30 @@ def shown(cell: Cell) -> str:
     return f"{cell:.{max(0, 3 - math.floor(math.log10(abs(cell))))}f}"
 
 
+def as_cell(value: Any) -> Cell:
+    return json.dumps(value) if isinstance(value, bool | list | dict) else value
+
+
+def labelled(name: str, unit: str) -> str:
+    return f"{name} ({unit})" if unit else name
+
+
+def column_name(name: str, unit: str) -> str:
+    """For a CSV file, as in `torque_Nm`."""
+    plain = unit.replace("*", "").replace("^", "").replace("/", "_per_")
+    return f"{name}_{plain}" if plain else name
+
+
 def as_text(sections: Iterable[Section]) -> str:
     return "\n\n".join("\n".join(_lines(section)) for section in sections)
 
 
 def _lines(section: Section) -> Iterable[str]:
     if section.title:
-        yield printable(section.title)
+        yield textwrap.fill(printable(section.title), 100)
     grid = [list(section.header)] * bool(section.header) + [[shown(cell) for cell in row] for row in section.rows]
     widths = [max(map(len, column)) for column in zip(*grid, strict=True)]
-    aligns = [">" if section.is_numeric(column) else "<" for column in range(len(widths))]
+    aligns = [">" if numeric else "<" for numeric in section.numeric_columns or [False] * len(widths)]
     for row in grid:
         cells = (f"{cell:{align}{width}}" for cell, align, width in zip(row, aligns, widths, strict=True))
         yield ("  " + "  ".join(cells)).rstrip()

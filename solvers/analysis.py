@@ -17,12 +17,14 @@ from trochos.reducer.flaws import Flaws
 from trochos.reducer.plane import Floats
 from trochos.reducer.stages import Stage, output_drives, stages_of
 from trochos.solvers import elastic, li, rigid
+from trochos.solvers.disc_result import GROUPS, Contacts, DiscResult
 from trochos.solvers.friction import Coefficients
 from trochos.solvers.limits import range_warnings
 from trochos.solvers.play import find_play, interference, interference_warnings, rigid_drive
-from trochos.solvers.results import GROUPS, Contacts, DiscResult, Result
+from trochos.solvers.run_result import RunResult
+from trochos.solvers.sites import BORE_CELLS
 from trochos.solvers.springs import spring_constants
-from trochos.solvers.staged import Staged
+from trochos.solvers.staged import StagedLoads, stage_warnings
 from trochos.solvers.stiffness import StiffnessCurve, rated_torque, stiffness_curve
 from trochos.solvers.sweep_result import SweepResult
 
@@ -32,17 +34,18 @@ _MOST_CONTACT_STEPS = 10_000_000
 Swept = tuple[Floats, tuple[DiscResult, ...], dict[str, Any]]
 
 
-def analyse(case: Case) -> Result | Staged[Result]:
+def analyse(case: Case) -> RunResult | StagedLoads[RunResult]:
     """The loads, pressures and stresses at `load.crank_angle`, by the method that the case names."""
     if not case.second:
         return analyse_stage(case)
     require_feasible(case)
-    return Staged(case, tuple(analyse_stage(stage.case) for stage in _solvable_stages(case)), case.load.crank_angle)
+    stages = tuple(analyse_stage(stage.case) for stage in _solvable_stages(case))
+    return StagedLoads(case, stages, case.load.crank_angle, warnings=stage_warnings(stages))
 
 
 def sweep(
     case: Case, crank_angles: ArrayLike | None = None, *, progress: bool = False
-) -> SweepResult | Staged[SweepResult]:
+) -> SweepResult | StagedLoads[SweepResult]:
     """The same at each of `crank_angles`, in degrees; by default one turn in steps of 1°.
 
     `progress` shows a bar on a terminal, once the work has taken a second.
@@ -57,14 +60,15 @@ def sweep(
     note = (
         f"the second crank turns only {covered:.3g} deg in this sweep; `rate` judges each stage over its whole cycle."
     )
-    return Staged(case, turns, angles, (note,) if abs(stages[1].crank_rate) < 1 and covered < 340 else ())
+    notes = (note,) if abs(stages[1].crank_rate) < 1 and covered < 340 else ()
+    return StagedLoads(case, turns, angles, warnings=(*notes, *stage_warnings(turns)))
 
 
-def analyse_stage(case: Case) -> Result:
+def analyse_stage(case: Case) -> RunResult:
     require_feasible(case)
     result = {"li": li, "elastic": elastic, "rigid": rigid}[case.analysis.method].solve(case)
     warnings, details = _review(case, np.array([case.load.crank_angle]), result.discs)
-    return replace(cast(Result, result), warnings=warnings, details=result.details | details)
+    return replace(cast(RunResult, result), warnings=warnings, details=result.details | details)
 
 
 def sweep_stage(case: Case, angles: Floats, progress: bool = False) -> SweepResult:
@@ -73,20 +77,12 @@ def sweep_stage(case: Case, angles: Floats, progress: bool = False) -> SweepResu
     with tqdm(total=len(angles), unit="step", delay=1, leave=False, disable=None if progress else True) as bar:
         windup, discs, details = method(case, angles, bar.update)
     warnings, more = _review(case, angles, discs)
-    return SweepResult(
-        case,
-        angles,
-        windup,
-        discs,
-        warnings,
-        details | more,
-        partial(_backlash, case, angles),
-        partial(_stiffness, case),
-    )
+    later = partial(_backlash, case, angles), partial(_stiffness, case)
+    return SweepResult(case, angles, windup, discs, details | more, *later, warnings=warnings)
 
 
 def most_steps(case: Case) -> int:
-    contacts = case.disc.count * (case.ring.pins + case.output.holes + (case.bearing.rollers or 48))
+    contacts = case.disc.count * (case.ring.pins + case.output.holes + (case.bearing.rollers or BORE_CELLS))
     return min(_MOST_CONTACT_STEPS // contacts, 100_000)
 
 
@@ -129,7 +125,7 @@ def _sweep_rigid(case: Case, angles: Floats, advance: Callable[[int], object]) -
 
 
 def _sweep_li(case: Case, angles: Floats, advance: Callable[[int], object]) -> Swept:
-    def solve(angle: float) -> Result:
+    def solve(angle: float) -> RunResult:
         result = li.solve(case.replace({"load.crank_angle": angle}))
         advance(1)
         # Each step has a mesh of its own, which need not be kept.

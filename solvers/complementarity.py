@@ -9,13 +9,10 @@ strictly convex problem, so it has one solution, and the search for it cannot cy
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
 from trochos.fem.jit import kernel, leaf
 from trochos.reducer.errors import NoSolutionError
-from trochos.reducer.plane import Floats, Ints
-
-Flags = NDArray[np.bool_]
+from trochos.reducer.plane import Flags, Floats, Ints
 
 _BLOCK_TRIALS = 8
 

@@ -15,9 +15,10 @@ from trochos.reducer.plane import ARCSEC, Floats
 from trochos.solvers.condensed import condensed_disc, disc_boundary, mesh_size
 from trochos.solvers.contact.mechanism import Solution
 from trochos.solvers.disc_loading import Strips
+from trochos.solvers.disc_result import DiscResult
 from trochos.solvers.drive import Drive
 from trochos.solvers.pressures import Loads, disc_result
-from trochos.solvers.results import DiscResult, Result
+from trochos.solvers.run_result import RunResult
 
 
 class ElasticModel:
@@ -64,8 +65,8 @@ class ElasticModel:
         return tuple(results)
 
 
-def solve(case: Case) -> Result:
+def solve(case: Case) -> RunResult:
     model = ElasticModel(case)
     solution = model.solve([case.load.crank_angle], case.load.torque)
     discs = tuple(disc.only_step() for disc in model.disc_results(solution))
-    return Result(case, float(model.windup(solution)[0]), discs, details=model.details)
+    return RunResult(case, float(model.windup(solution)[0]), discs, details=model.details)

@@ -20,7 +20,7 @@ from trochos.reducer.plane import ARCSEC, Floats, Ints, even_angles, moment, wra
 from trochos.solvers.complementarity import settle
 from trochos.solvers.disc_field import disc_sheet, placed_field
 from trochos.solvers.pressures import Loads, disc_result
-from trochos.solvers.results import Result
+from trochos.solvers.run_result import RunResult
 from trochos.solvers.sites import Sites, disc_sites
 from trochos.solvers.springs import spring_constants
 
@@ -43,7 +43,7 @@ class SprungDisc:
         return np.concatenate([getattr(sites, name) for sites in self.sites])
 
 
-def solve(case: Case) -> Result:
+def solve(case: Case) -> RunResult:
     springs, sheet = spring_constants(case), disc_sheet(case)
     discs = [sprung_disc(case, disc, springs) for disc in range(case.disc.count)]
     bodies = [_factored(disc.mesh, disc.springs, sheet) if disc.mesh and sheet else None for disc in discs]
@@ -83,7 +83,7 @@ def solve(case: Case) -> Result:
         "mesh_size": mesh_size(case),
         "triangles": sum(len(disc.mesh.disc.triangles) for disc in discs if disc.mesh),
     }
-    return Result(case, float(case.carrier_share * motion[-1] / ARCSEC), tuple(results), details=details)
+    return RunResult(case, float(case.carrier_share * motion[-1] / ARCSEC), tuple(results), details=details)
 
 
 def mesh_size(case: Case) -> float:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from trochos.reducer.case import Case
 from trochos.reducer.feasibility import pin_gap_range
 from trochos.reducer.parts import Errors, Modification
-from trochos.solvers.results import GROUPS, DiscResult
+from trochos.solvers.disc_result import GROUPS, DiscResult
 
 # Hertz treats both bodies as half-planes; here is the widest half-strip, over the radius, that passes.
 _WIDEST_STRIP = 0.3

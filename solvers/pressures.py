@@ -8,7 +8,7 @@ import numpy as np
 from trochos.reducer.case import Case
 from trochos.reducer.plane import TURN, Floats
 from trochos.solvers import hertz
-from trochos.solvers.results import GROUPS, Contacts, DiscResult
+from trochos.solvers.disc_result import GROUPS, Contacts, DiscResult
 
 
 class Loads(NamedTuple):

@@ -14,9 +14,10 @@ from trochos.reducer.errors import CaseError, NoSolutionError
 from trochos.reducer.kinematics import disc_pose
 from trochos.reducer.plane import Floats, dot, length, moment, quarter_turn
 from trochos.solvers.disc_loading import prescribed_field, prescribed_stress
+from trochos.solvers.disc_result import DiscResult
 from trochos.solvers.friction import Coefficients, drag, sleeve_ratios, slip
 from trochos.solvers.pressures import Loads, disc_result
-from trochos.solvers.results import DiscResult, Result
+from trochos.solvers.run_result import RunResult
 from trochos.solvers.sites import Sites, disc_sites
 
 
@@ -109,10 +110,10 @@ def disc_results(case: Case, crank: Floats, friction: Coefficients, back_driven:
     return tuple(results)
 
 
-def solve(case: Case) -> Result:
+def solve(case: Case) -> RunResult:
     crank = case.crank_in_ring([case.load.crank_angle])
     discs = disc_results(case, crank, Coefficients.of(case), case.load.back_driven)
-    return Result(case, 0.0, tuple(disc.only_step() for disc in discs))
+    return RunResult(case, 0.0, tuple(disc.only_step() for disc in discs))
 
 
 def _loaded(arms: Floats, case: Case) -> Floats:

@@ -1,35 +1,33 @@
 """The result of a two-stage drive: one ordinary result for each stage."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, Generic, Protocol, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 from trochos.reducer.case import Case
 from trochos.reducer.plane import Floats
 from trochos.reducer.stages import Stage, overall_ratio, stages_of
-from trochos.solvers.results import RESULT_FORMAT, DiscResult
+from trochos.solvers.disc_result import DiscResult
+from trochos.solvers.result import Result
+from trochos.solvers.run_result import RunResult
+from trochos.solvers.sweep_result import SweepResult
+from trochos.solvers.verdict import Verdict
+
+Inner = TypeVar("Inner", bound=Result)
+Solved = TypeVar("Solved", bound=RunResult | SweepResult)
 
 
-class StageResult(Protocol):
-    @property
-    def warnings(self) -> tuple[str, ...]: ...
-
-    def to_dict(self) -> dict[str, Any]: ...
-
-
-Inner = TypeVar("Inner", bound=StageResult)
-
-
-@dataclass(frozen=True, eq=False)
-class Staged(Generic[Inner]):
+@dataclass(frozen=True, eq=False, repr=False)
+class Staged(Result, Generic[Inner]):
     """Each stage's angles, torques and points are those of its own case, in its own ring's frame."""
 
-    case: Case
     stages: tuple[Inner, ...]
-    crank_angle: Floats | float | None = None
-    """Of the input; None where nothing was solved."""
-    notes: tuple[str, ...] = ()
+
+    @property
+    def kind(self) -> str:
+        return self.stages[0].kind
 
     @property
     def ratio(self) -> float:
@@ -39,34 +37,42 @@ class Staged(Generic[Inner]):
     def torques(self) -> dict[str, float]:
         return member_torques(self.case)
 
+    def _figures(self) -> dict[str, Any]:
+        return {"ratio": self.ratio, "torques": self.torques, "stages": [stage.to_dict() for stage in self.stages]}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class StagedLoads(Staged[Solved]):
+    crank_angle: Floats | float
+    """Of the input."""
+
+    @property
+    def verdict(self) -> Verdict:
+        return Verdict.joined((f"stage {number}", stage.verdict) for number, stage in enumerate(self.stages, 1))
+
     @property
     def windup(self) -> Any:
         """Of the last output, with the input held."""
-        shares = [stage.windup_share for stage in stages_of(self.case)]
-        return sum(share * getattr(result, "windup", 0.0) for share, result in zip(shares, self.stages, strict=True))
+        pairs = zip(stages_of(self.case), self.stages, strict=True)
+        return sum(stage.windup_share * result.windup for stage, result in pairs)
 
     @property
     def discs(self) -> tuple[DiscResult, ...]:
-        return tuple(disc for result in self.stages for disc in getattr(result, "discs", ()))
+        return tuple(disc for stage in self.stages for disc in stage.discs)
 
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        own = (f"stage {number}: {text}" for number, result in enumerate(self.stages, 1) for text in result.warnings)
-        return (*self.notes, *own)
+    def _figures(self) -> dict[str, Any]:
+        figures = super()._figures()
+        return {
+            "verdict": self.verdict.to_dict(),
+            "crank_angle": np.asarray(self.crank_angle).tolist(),
+            "windup": np.asarray(self.windup).tolist(),
+            "discs": [disc for stage in figures["stages"] for disc in stage["discs"]],
+            **figures,
+        }
 
-    def to_dict(self) -> dict[str, Any]:
-        """The result as plain data: what `--json` prints."""
-        stages = [result.to_dict() for result in self.stages]
-        data = {"format": RESULT_FORMAT, "kind": stages[0]["kind"], "ratio": self.ratio, "torques": self.torques}
-        if self.crank_angle is None:
-            data["feasible"] = all(stage["feasible"] for stage in stages)
-        else:
-            data["crank_angle"], data["windup"] = (
-                np.asarray(self.crank_angle).tolist(),
-                np.asarray(self.windup).tolist(),
-            )
-            data["discs"] = [disc for stage in stages for disc in stage["discs"]]
-        return {**data, "warnings": list(self.warnings), "stages": stages, "case": self.case.to_dict()}
+
+def stage_warnings(stages: Iterable[Result]) -> tuple[str, ...]:
+    return tuple(f"stage {number}: {text}" for number, stage in enumerate(stages, 1) for text in stage.warnings)
 
 
 def member_torques(case: Case) -> dict[str, float]:

@@ -76,7 +76,7 @@ def compliant_parts(case: Case) -> tuple[str, ...]:
         "pins": elastic["ring"],
         "bending of pins": elastic["ring"] and case.ring.support != "groove",
         "bushes": elastic["output"],
-        "bending of output shafts": elastic["output"] and case.output.support != "rigid",
+        "bending of output pins": elastic["output"] and case.output.support != "rigid",
         bearing[case.bearing.kind]: elastic["bearing"] or case.bearing.kind == "catalogue",
     }
     return tuple(name for name, counted in parts.items() if counted)

@@ -10,12 +10,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.ndimage import convolve1d
 
 from trochos.fem.patches import gauge_overlap, strain_gauges
 from trochos.meshing.grading import clearance
-from trochos.reducer.plane import Floats, Ints
+from trochos.reducer.plane import Flags, Floats, Ints
 from trochos.solvers.condensed import CondensedDisc
 
 # The mesh renders ripples a few knots long too stiffly. This removes them, and keeps any cubic as it is.
@@ -31,7 +30,7 @@ class DiscStress:
     """In the disc's own frame."""
     curve: Ints
     """0 on the profile, then the hole's number, and last the bore."""
-    on_rim: NDArray[np.bool_]
+    on_rim: Flags
     """The profile, and the side of each hole that faces it. All else is web."""
     highest: Floats
     lowest: Floats
@@ -51,8 +50,11 @@ class DiscStress:
             "point": self.point[inside][worst].tolist(),
         }
 
-    def to_dict(self) -> dict[str, Any]:
+    def regions(self) -> dict[str, Any]:
         return {name: self.region(name) for name in ("rim", "web")}
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**self.regions(), "boundary": {name: values.tolist() for name, values in vars(self).items()}}
 
 
 class Gauges:

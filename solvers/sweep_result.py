@@ -1,37 +1,48 @@
 """The result of many crank angles."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from trochos.reducer.case import Case
 from trochos.reducer.plane import Floats
-from trochos.solvers.results import RESULT_FORMAT, DiscResult, Result, peaks, safety_factors
+from trochos.solvers.disc_result import DiscResult, peaks
+from trochos.solvers.result import Result
+from trochos.solvers.run_result import RunResult
 from trochos.solvers.stiffness import StiffnessCurve
+from trochos.solvers.strength import stage_margins
+from trochos.solvers.verdict import Verdict
 
 
-@dataclass(frozen=True, eq=False)
-class SweepResult:
-    """Like a `Result`, with the step as the first axis of every array. `sweep[k]` is one step's `Result`."""
+class Spectrum(NamedTuple):
+    order: Floats
+    """Cycles per crank turn."""
+    amplitude: Floats
+    """Arcsec."""
 
-    case: Case
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SweepResult(Result):
+    """Like one position's result, with the step as the first axis of every array. `sweep[k]` is one step's."""
+
+    kind = "sweep"
+
     crank_angle: Floats
     windup: Floats
     discs: tuple[DiscResult, ...]
-    warnings: tuple[str, ...]
     details: dict[str, Any]
-    find_backlash: Callable[[], Floats] = field(repr=False)
-    find_stiffness: Callable[[], StiffnessCurve | None] = field(repr=False)
+    find_backlash: Callable[[], Floats]
+    find_stiffness: Callable[[], StiffnessCurve | None]
 
     def __len__(self) -> int:
         return len(self.crank_angle)
 
-    def __getitem__(self, step: int) -> Result:
+    def __getitem__(self, step: int) -> RunResult:
         case = self.case.replace({"load.crank_angle": float(self.crank_angle[step])})
-        return Result(case, float(self.windup[step]), tuple(disc.at(step) for disc in self.discs))
+        discs = tuple(disc.at(step) for disc in self.discs)
+        return RunResult(case, float(self.windup[step]), discs, warnings=self.warnings, version=self.version)
 
     @cached_property
     def backlash(self) -> Floats:
@@ -43,9 +54,9 @@ class SweepResult:
         """None without a torque to refer to."""
         return self.find_stiffness()
 
-    @property
-    def safety_factors(self) -> dict[str, float | None]:
-        return safety_factors(self.case, self.discs)
+    @cached_property
+    def verdict(self) -> Verdict:
+        return Verdict(stage_margins(self.case, self.discs, cyclic=True))
 
     @property
     def peaks(self) -> dict[str, dict[str, Any]]:
@@ -53,13 +64,13 @@ class SweepResult:
         return peaks(self.discs, self.crank_angle)
 
     @property
-    def transmission_error(self) -> Floats:
-        """Wind-up about its mean, arcsec."""
-        return np.asarray(self.windup - self.windup.mean())
+    def transmission_error(self) -> float:
+        """Wind-up from peak to peak, arcsec."""
+        return float(np.ptp(self.windup))
 
     @property
-    def spectrum(self) -> tuple[Floats, Floats] | None:
-        """Orders (cycles per crank turn) and amplitudes (arcsec), if the steps evenly cover whole turns."""
+    def spectrum(self) -> Spectrum | None:
+        """Of the wind-up, if the steps evenly cover whole turns."""
         count, steps = len(self), np.diff(self.crank_angle)
         if count < 4 or np.ptp(steps) > 1e-6:
             return None
@@ -67,32 +78,19 @@ class SweepResult:
         if turns < 0.5 or abs(turns - round(turns)) > 1e-6:
             return None
         amplitude = 2 * np.abs(np.fft.rfft(self.windup)[1 : (count + 1) // 2]) / count
-        return np.arange(1, len(amplitude) + 1) / round(turns), amplitude
+        return Spectrum(np.arange(1, len(amplitude) + 1) / round(turns), amplitude)
 
-    def to_dict(self) -> dict[str, Any]:
-        """The result as plain data: what `--json` prints."""
-        discs = [disc.to_dict() for disc in self.discs]
-        for entry, disc in zip(discs, self.discs, strict=True):
-            for name, group in disc.groups():
-                entry[name]["max_force"] = group.force.max(axis=0).tolist()
-                entry[name]["max_pressure"] = group.pressure.max(axis=0).tolist()
-        order, amplitude = self.spectrum or (np.zeros(0), np.zeros(0))
+    def _figures(self) -> dict[str, Any]:
+        spectrum = self.spectrum
         return {
-            "format": RESULT_FORMAT,
-            "kind": "sweep",
+            "verdict": self.verdict.to_dict(),
             "crank_angle": self.crank_angle.tolist(),
             "windup": self.windup.tolist(),
             "backlash": self.backlash.tolist(),
-            "transmission_error": {
-                "peak_to_peak": float(np.ptp(self.windup)),
-                "order": order.tolist(),
-                "amplitude": amplitude.tolist(),
-            },
+            "transmission_error": self.transmission_error,
+            "spectrum": spectrum and {name: values.tolist() for name, values in spectrum._asdict().items()},
             "stiffness": self.stiffness.to_dict() if self.stiffness else None,
-            "safety_factors": self.safety_factors,
-            "warnings": list(self.warnings),
-            "details": self.details,
             "peaks": self.peaks,
-            "discs": discs,
-            "case": self.case.to_dict(),
+            "details": self.details,
+            "discs": [disc.to_dict() for disc in self.discs],
         }

@@ -7,8 +7,8 @@ import meshio
 import pytest
 
 import trochos
-from trochos.reports.figures import image_bytes
 from trochos.reports.files import atomic, csv_text
+from trochos.reports.plots.figures import image_bytes
 
 TABLE1 = "example:li-table1"
 
@@ -87,8 +87,8 @@ def test_a_failed_write_leaves_the_old_file_and_no_scraps(tmp_path):
 
 def test_a_users_text_stays_text(table1):
     result = trochos.analyse(table1.replace({"name": "$\\oops{$ 減速機 \x1b[2J"}))
-    assert image_bytes(trochos.plot(result, "pins_force")).startswith(b"\x89PNG")
-    assert "\x1b" not in trochos.summary(result)
+    assert image_bytes(result.plot("pins_force")).startswith(b"\x89PNG")
+    assert "\x1b" not in str(result)
     assert csv_text(["=1+1"], [[-1.0]]) == "'=1+1\r\n-1\r\n"
 
 
@@ -116,7 +116,7 @@ def test_sweep_writes_its_tables_and_plots(command, tmp_path):
     assert saved["crank_angle"] == [45 * step for step in range(8)]
     with (tmp_path / "out/steps.csv").open() as file:
         assert [float(row["windup_arcsec"]) for row in csv.DictReader(file)] == pytest.approx(saved["windup"])
-    plots = {"pins", "bushes", "rollers", "bearing_load", "transmission_error", "stiffness", "rim_and_web"}
+    plots = {"assembly", "pins", "bushes", "rollers", "bearing_load", "transmission_error", "stiffness", "rim_and_web"}
     assert {path.stem for path in (tmp_path / "out").glob("*.png")} == plots
 
 

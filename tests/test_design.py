@@ -19,14 +19,14 @@ def test_new_writes_a_drive_of_the_ratio_asked_for_that_holds(command, tmp_path,
     assert (case.lobes, case.ratio, case.ring.housing_radius) == (lobes, ratio, 45)
     assert "# (mm) Face width" in (tmp_path / "drive.toml").read_text(encoding="utf-8")
     assert trochos.check(case).dimensions["least_pin_gap"] == pytest.approx(0.1)
-    assert min(trochos.sweep(case).safety_factors.values()) >= 1.19
+    assert trochos.sweep(case).verdict.safety_factor >= case.duty.safety_factor == 1.2
     assert command("new", "drive.toml", *options)[0] == 2
 
 
 def test_the_disc_is_no_wider_than_it_need_be():
     sizing = size_drive(15, 120, 60, discs=1)
     narrower = trochos.sweep(sizing.case.replace({"disc.width": 0.85 * sizing.width}))
-    assert min(narrower.safety_factors.values()) < 1.2 <= sizing.least_factor
+    assert narrower.verdict.safety_factor < 1.2 <= sizing.verdict.safety_factor
 
 
 def test_new_names_the_limit_that_prevents_a_drive(command, tmp_path):

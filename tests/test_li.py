@@ -84,7 +84,7 @@ def test_pressures_are_hertz_on_both_races(li_result):
     ]:
         assert pressure == pytest.approx(np.sqrt(force / 20 * modulus * curvature / np.pi))
     assert disc.pins.force == pytest.approx(np.pi / 2 * disc.pins.pressure * disc.pins.half_width * 20)
-    assert li_result.safety_factors["pins"] == pytest.approx(1200 / disc.pins.pressure.max())
+    assert li_result.verdict.margins[0].safety_factor == pytest.approx(1200 / disc.pins.pressure.max())
 
 
 def test_the_stress_field_carries_the_loads(table1):

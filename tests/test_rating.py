@@ -6,6 +6,7 @@ from rating_papers import MEASURED_FRICTION, PUBLISHED_FIT
 from shapely import Point, Polygon, constrained_delaunay_triangles, get_coordinates
 
 import trochos
+from trochos.design.assessment import Assessment
 from trochos.reducer.kinematics import disc_outline, disc_pose
 
 FRICTION = {"pins": 0.05, "bushes": 0.05, "bearing": 0.003}
@@ -32,13 +33,13 @@ def test_without_friction_nothing_is_lost(steel, method, fixed, ratio):
 
 
 def test_each_loss_matches_its_closed_form(steel):
-    flow = trochos.rate(steel.replace({"friction": {"bushes": 1e-4, "bearing": 1e-6}})).running.driving
+    flow = trochos.rate(steel.replace({"friction": {"bushes": 1e-4, "bearing": 1e-6}}))
     assert flow.losses["bushes"] == pytest.approx(1e-4 * 4 / (np.pi * 53) * 1.75 * 34, rel=0.003)
     assert flow.losses["bearing"] == pytest.approx(1e-6 * 5000 * 23 * 34 / 200_000, rel=0.02)
     # A pin's force goes as sin φ/√S and its sliding as R·√S, so the sum is 4R/(π·e·Z), less a little for its radius.
-    pins = trochos.rate(steel.replace({"friction": {"pins": 1e-4}, "ring.pin_radius": 0.01})).running.driving
+    pins = trochos.rate(steel.replace({"friction": {"pins": 1e-4}, "ring.pin_radius": 0.01}))
     assert pins.losses["pins"] == pytest.approx(1e-4 * 4 * 82.5 / (np.pi * 57.75), rel=0.003)
-    sleeves = trochos.rate(steel.replace({"friction": {"bushes": 1e-4}, "output.shaft_radius": 5.125})).running.driving
+    sleeves = trochos.rate(steel.replace({"friction": {"bushes": 1e-4}, "output.shaft_radius": 5.125}))
     assert sleeves.losses["bushes"] == pytest.approx(flow.losses["bushes"] / 2, rel=1e-3)
 
 
@@ -57,8 +58,8 @@ def test_amarasekara_2021_lies_between_both_readings_of_its_shaft():
 
 def test_friction_fitted_to_torque(steel):
     rating = trochos.rate(steel.replace({"friction.coefficients": MEASURED_FRICTION, "load.torque": 120}))
-    assert rating.running.fit == pytest.approx(PUBLISHED_FIT, rel=0.01)
-    assert rating.running.friction.pins == pytest.approx(np.polyval(rating.running.fit, rating.input_torque))
+    assert rating.friction["fit"] == pytest.approx(PUBLISHED_FIT, rel=0.01)
+    assert rating.friction["pins"] == pytest.approx(np.polyval(rating.friction["fit"], rating.input_torque))
     measured = steel.replace({"friction.efficiencies": [[3, 0.7], [4, 0.75], [5, 0.78]], "load.torque": 4 * 33 * 0.75})
     assert trochos.rate(measured).efficiency == pytest.approx(0.75)
     assert any(
@@ -77,12 +78,12 @@ def test_inertia_is_the_energy_of_the_outline_in_motion(steel):
     areas, middles = np.abs(np.linalg.det(corners[:, 1:3] - corners[:, :1])) / 2, (corners[:, 1:] + corners[:, :3]) / 2
     before, after = (disc_pose(steel, crank).to_ring(middles.reshape(-1, 2)) for crank in (0.7 - 1e-5, 0.7 + 1e-5))
     squares = (((after - before) / 2e-5) ** 2).sum(axis=1).reshape(-1, 3).mean(axis=1)
-    rating = trochos.rate(steel)
+    rating = Assessment(steel)
     assert rating.masses[0][1:] == pytest.approx(7850e-9 * 20 * np.array([areas.sum(), areas @ squares]), rel=1e-4)
     assert rating.judge.input_shafts[0].unbalance == pytest.approx(
         1.75 * 7850e-9 * 20 * (areas.sum() + np.pi * (23**2 + 13 * 16)), rel=1e-4
     )
-    twin = trochos.rate(steel.replace({"disc.count": 2})).judge.input_shafts[0]
+    twin = Assessment(steel.replace({"disc.count": 2})).judge.input_shafts[0]
     assert (twin.unbalance, twin.couple) == pytest.approx((0, 20 * rating.judge.input_shafts[0].unbalance))
 
 
@@ -90,29 +91,35 @@ def test_shafts_spline_and_life_by_hand(steel):
     spline = {"teeth": 6, "mean_radius": 7, "height": 1.5, "length": 10, "allowable_pressure": 40}
     duty = {"hours": 5000, "life_factor": 2, "cycle": [[1, 200, 1500], [3, 100, 500]]}
     crank = {"shaft_radius": 8, "end_gap": 15, "rating": 9000, "spline": spline}
-    rating = trochos.rate(steel.replace({"friction": None, "crank": crank, "bearing.rating": 40_000, "duty": duty}))
-    disc, margins, torque = rating.running.turns[0].discs[0], {one.name: one for one in rating.margins}, 200_000 / 33
+    rating = Assessment(steel.replace({"friction": None, "crank": crank, "bearing.rating": 40_000, "duty": duty}))
+    disc, margins, torque = (
+        rating.running.turns[0].discs[0],
+        {one.name: one for one in rating.verdict.margins},
+        200_000 / 33,
+    )
     shaft, load = rating.judge.shafts["input shaft"], disc.bearing_load
     assert shaft.reactions == pytest.approx([load.max() / 2] * 2)
     assert shaft.von_mises == pytest.approx(np.hypot(load.max() * 50 / 4 * 4, np.sqrt(3) * 2 * torque) / (np.pi * 8**3))
     assert shaft.least_diameter(1) == pytest.approx(16 * (shaft.von_mises / 650) ** (1 / 3))
-    assert margins["output pins bending"].value == pytest.approx(disc.bushes.force.max() * 10 * 4 / (np.pi * 10.25**3))
+    assert margins["output pin bending"].value == pytest.approx(disc.bushes.force.max() * 10 * 4 / (np.pi * 10.25**3))
     assert margins["spline pressure"].value == pytest.approx(torque / (6 * 1.5 * 10 * 7))
     turns = 60 * 34 / 33 * (1500 / 4 + 3 * 500 / 4 * 0.5 ** (10 / 3))
     assert margins["crank bearing life"].value == pytest.approx(2e6 / turns / ((load / 40_000) ** (10 / 3)).mean())
     turns = 60 * (1500 / 4 + 3 * 500 / 4 / 8)
-    assert margins["shaft bearing 1 life"].factor == pytest.approx(2e6 / turns / ((load / 18_000) ** 3).mean() / 5000)
+    assert margins["shaft bearing 1 life"].safety_factor == pytest.approx(
+        2e6 / turns / ((load / 18_000) ** 3).mean() / 5000
+    )
     assert rating.sliding["bushes"]["speed"] == pytest.approx(1500 * np.pi / 30 * 1.75e-3 * 34 / 33)
 
 
 def test_capacity_and_least_width_use_up_the_margin(steel):
     case = steel.replace({"analysis": None, "modification.equidistant": 0.01, "duty.safety_factor": 1.1})
     rating = trochos.rate(case, steps=12)
-    torque, limit = rating.capacity
+    torque, limit = rating.torque_capacity, rating.capacity_limit
     for changes in ({"load.torque": torque}, {"disc.width": rating.least_width[0]}):
-        again = trochos.rate(case.replace(changes), steps=12).margins
-        assert {one.name: one.factor for one in again}[limit] == pytest.approx(1.1, rel=0.002)
-    assert rating.holds == (torque >= 200)
+        again = trochos.rate(case.replace(changes), steps=12).verdict.margins
+        assert {one.name: one.safety_factor for one in again}[limit] == pytest.approx(1.1, rel=0.002)
+    assert rating.verdict.holds == (torque >= 200)
 
 
 def test_blagojevic_2011_ratio_and_torques(blagojevic):
@@ -130,8 +137,8 @@ def test_power_balances_through_two_stages(blagojevic, layout, pins):
     case = blagojevic.replace({"second.layout": layout, "second.ring.pins": pins})
     rating = trochos.rate(case, steps=12)
     assert rating.ratio == (11 * (pins - 1) if layout == "series" else 11 * pins / (12 - pins))
-    assert rating.efficiency + sum(rating.running.driving.losses.values()) == pytest.approx(1, abs=1e-9)
-    assert rating.running.driving.circulating == pytest.approx(1 if layout == "series" else 12, rel=0.15)
+    assert rating.efficiency + sum(rating.losses.values()) == pytest.approx(1, abs=1e-9)
+    assert rating.circulating_power == pytest.approx(1 if layout == "series" else 12, rel=0.15)
     assert trochos.rate(case.replace({"friction": None}), steps=3).efficiency == pytest.approx(1, abs=1e-9)
 
 

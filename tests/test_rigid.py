@@ -87,5 +87,5 @@ def test_a_pin_on_the_unloaded_side_is_refused(textbook):
 def test_compare_shows_three_methods(command, tmp_path):
     status, printed, _ = command("compare", "example:li-table1", "--out", ".")
     assert status == 0
-    assert printed.splitlines()[1].split() == ["elastic", "li", "rigid"]
+    assert ["elastic", "li", "rigid"] in [line.split() for line in printed.splitlines()]
     assert (tmp_path / "pins.png").exists()

@@ -10,7 +10,7 @@ import trochos
 from trochos.design import evaluation
 from trochos.design.measures import DIMENSIONS, MEASURES
 from trochos.design.studyfile import load_study, study_examples
-from trochos.reports.figures import image_bytes
+from trochos.reports.plots.figures import image_bytes
 from trochos.solvers import condensed
 
 SEARCH = {
@@ -52,10 +52,10 @@ def test_known_trends_and_their_ranking():
 
 
 def test_a_grid_follows_hertz():
-    result = vary({"load.torque": [10, 40], "disc.width": [4, 9]}, ["pin_pressure"], grid=True)
-    pressures = np.array([design.results["pin_pressure"] for design in result.designs])
+    result = vary({"load.torque": [10, 40], "disc.width": [4, 9]}, ["peak_pin_pressure"], grid=True)
+    pressures = np.array([design.results["peak_pin_pressure"] for design in result.designs])
     assert pressures / pressures[0] == pytest.approx([1, 2 / 3, 2, 4 / 3])
-    assert result.ranking["pin_pressure"][0].swing == pytest.approx(pressures[0] * 5 / 6)
+    assert result.ranking["peak_pin_pressure"][0].swing == pytest.approx(pressures[0] * 5 / 6)
 
 
 def test_keys_keep_the_form_that_they_were_written_in():
@@ -69,20 +69,20 @@ def test_no_design_is_dropped():
     assert "lost_motion: it needs" in result.designs[0].reason
     assert "holes overlap" in result.designs[1].reason
     assert "3 of 4 designs" in result.warnings[0]
-    assert image_bytes(trochos.plot(result, "efficiency"))
+    assert image_bytes(result.plot("efficiency"))
 
 
 def test_results_are_those_of_sweep_and_check(elastic):
-    names = [name for name in MEASURES if not name.startswith(("second.", "journal", "torque_capacity"))]
+    names = [name for name in MEASURES if not name.startswith(("second.", "peak_bore", "torque_capacity"))]
     found = evaluation.evaluate(load_study({**ELASTIC, "variables": {"disc.width": [1, 2]}, "results": names}), {})
     turn, dimensions = trochos.sweep(elastic, np.arange(12) * 30), trochos.check(elastic).dimensions
     expected = dimensions | {
-        "pin_pressure": turn.peaks["pins"]["pressure"],
-        "bush_force": turn.peaks["bushes"]["force"],
+        "peak_pin_pressure": turn.peaks["pins"]["pressure"],
+        "peak_bush_force": turn.peaks["bushes"]["force"],
         "transmission_error": np.ptp(turn.windup),
-        "stiffness": turn.stiffness.torsional_stiffness,
+        "torsional_stiffness": turn.stiffness.torsional_stiffness,
         "lost_motion": turn.stiffness.lost_motion,
-        "rim_stress": turn.discs[0].stress.to_dict()["rim"]["tension"],
+        "rim_tension": turn.discs[0].stress.to_dict()["rim"]["tension"],
     }
     assert {name: found.results[name] for name in expected} == pytest.approx(expected, rel=1e-4)
     assert set(dimensions) == {"ratio", *DIMENSIONS}
@@ -90,7 +90,7 @@ def test_results_are_those_of_sweep_and_check(elastic):
 
 def test_two_stages():
     result = vary(
-        {"second.disc.width": [10, 20]}, ["ratio", "mass", "second.lobes", "pin_force"], case="example:blagojevic"
+        {"second.disc.width": [10, 20]}, ["ratio", "mass", "second.lobes", "peak_pin_force"], case="example:blagojevic"
     )
     assert [design.results["ratio"] for design in result.designs] == pytest.approx([121, 121])
     assert result.ranking["mass"][0].trend == "rises"
@@ -116,7 +116,7 @@ def test_a_search_ends_when_its_choices_run_out():
     result = trochos.optimise(study | {"search": {"evaluations": 50, "population": 8}}, workers=1)
     assert len(result.designs) == 3
     assert len(result.front) == 1
-    assert image_bytes(trochos.plot(result, "front"))
+    assert image_bytes(result.plot("front"))
 
 
 def test_two_workers_give_what_one_gives(searched):
@@ -124,7 +124,7 @@ def test_two_workers_give_what_one_gives(searched):
 
 
 def test_an_interrupted_search_resumes(searched, tmp_path, monkeypatch):
-    journal, evaluate, calls = tmp_path / "progress.jsonl", evaluation.evaluate, []
+    checkpoint, evaluate, calls = tmp_path / "progress.jsonl", evaluation.evaluate, []
 
     def counted(study, values):
         calls.append(values)
@@ -134,12 +134,12 @@ def test_an_interrupted_search_resumes(searched, tmp_path, monkeypatch):
 
     monkeypatch.setattr(evaluation, "evaluate", counted)
     with pytest.raises(KeyboardInterrupt):
-        trochos.optimise(SEARCH, journal=journal, workers=1)
-    assert trochos.optimise(SEARCH, journal=journal, workers=1).to_dict() == searched.to_dict()
+        trochos.optimise(SEARCH, checkpoint=checkpoint, workers=1)
+    assert trochos.optimise(SEARCH, checkpoint=checkpoint, workers=1).to_dict() == searched.to_dict()
     assert len(calls) == 90 + 3  # Only the task that was cut short is done again.
     for change in ({"changes": {"disc.width": 6}}, {"steps": 8}, {"limits": {}}):
         with pytest.raises(trochos.CaseError, match="cannot be resumed"):
-            trochos.optimise(SEARCH | change, journal=journal, workers=1)
+            trochos.optimise(SEARCH | change, checkpoint=checkpoint, workers=1)
 
 
 def test_a_points_case_file_gives_its_figures(command):
@@ -154,7 +154,7 @@ def test_a_points_case_file_gives_its_figures(command):
         rating = trochos.rate(trochos.load_case(file), 7)
         assert rating.case.disc.width == 7
         assert [rating.efficiency, rating.inertia] == pytest.approx(
-            [float(row["efficiency"]), float(row["inertia (kg*mm^2)"])], rel=1e-9
+            [float(row["efficiency"]), float(row["inertia_kgmm2"])], rel=1e-9
         )
 
 
@@ -167,7 +167,7 @@ def test_the_study_file_is_never_overwritten(command):
 
 
 def test_a_modification_reuses_the_mesh_accurately():
-    names = ["pin_pressure", "transmission_error", "lost_motion"]
+    names = ["peak_pin_pressure", "transmission_error", "lost_motion"]
     study = ELASTIC | {"variables": {"modification.equidistant": [0.01, 0.03]}, "results": names}
     condensed.forget_discs()
     reused = trochos.sensitivity(study, workers=1)

@@ -43,7 +43,7 @@ def test_the_worst_position_is_where_the_pressure_peaks(turn):
 def test_the_holes_show_in_the_spectrum_and_it_holds_the_errors_power(turn):
     order, amplitude = turn.spectrum
     assert order[amplitude.argmax()] == 5
-    assert (amplitude**2).sum() / 2 == pytest.approx(turn.transmission_error.var(), rel=1e-3)
+    assert (amplitude**2).sum() / 2 == pytest.approx(turn.windup.var(), rel=1e-3)
     assert sweep(turn.case, [0, 10, 20, 30]).spectrum is None
 
 

@@ -8,7 +8,7 @@ from scipy.stats import norm
 
 import trochos
 from trochos.design import tolerances
-from trochos.design.journal import Journal
+from trochos.design.checkpoint import Checkpoint
 from trochos.design.tolerance_samples import DRAWS, Batch, draw
 
 
@@ -39,6 +39,8 @@ def test_a_sample_equals_a_sweep_of_the_same_errors(loose, clearance, jams):
     errors |= {"lobe_pitch": np.degrees(errors["lobe_pitch"]).tolist(), "eccentricity": errors["eccentricity"][0]}
     turn = trochos.sweep(case.replace({"errors": errors}), np.arange(6) * 60)
     assert found["peak_pin_pressure"][2] == pytest.approx(turn.peaks["pins"]["pressure"], rel=1e-3)
+    assert found["peak_bush_pressure"][2] == pytest.approx(turn.peaks["bushes"]["pressure"], rel=1e-3)
+    assert found["peak_bearing_pressure"][2] == pytest.approx(turn.peaks["rollers"]["pressure"], rel=1e-3)
     assert found["transmission_error"][2] == pytest.approx(np.ptp(turn.windup), rel=1e-3)
     assert (found["overlap"][2] > 0) == bool(turn.details["interference"]) == jams
     assert found["backlash"][2] == pytest.approx(0 if jams else turn.backlash.max(), rel=1e-3)
@@ -64,14 +66,14 @@ def test_the_larger_tolerance_matters_more(loose):
 
 @pytest.mark.usefixtures("small_batches")
 def test_an_interrupted_study_resumes_to_the_same_answer(loose, tmp_path):
-    journal, options = tmp_path / "progress.jsonl", {"samples": 8, "steps": 4, "workers": 1}
-    whole = trochos.tolerance(loose, journal=journal, **options).to_dict()
-    data = journal.read_bytes()
-    journal.write_bytes(data[: len(data) * 6 // 10])
-    assert trochos.tolerance(loose, journal=journal, **options).to_dict() == whole
-    assert journal.read_bytes() == data
+    checkpoint, options = tmp_path / "progress.jsonl", {"samples": 8, "steps": 4, "workers": 1}
+    whole = trochos.tolerance(loose, checkpoint=checkpoint, **options).to_dict()
+    data = checkpoint.read_bytes()
+    checkpoint.write_bytes(data[: len(data) * 6 // 10])
+    assert trochos.tolerance(loose, checkpoint=checkpoint, **options).to_dict() == whole
+    assert checkpoint.read_bytes() == data
     with pytest.raises(trochos.CaseError, match="cannot be resumed"):
-        trochos.tolerance(loose.replace({"load.torque": 199}), journal=journal, **options)
+        trochos.tolerance(loose.replace({"load.torque": 199}), checkpoint=checkpoint, **options)
 
 
 @pytest.mark.usefixtures("small_batches")
@@ -80,14 +82,14 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_answer(loose, monkeypatch
     local = trochos.tolerance(loose, 60, steps=4, workers=1).to_dict()
     options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 60}
     with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster:
-        add, victim = Journal.add, cluster.workers[0].process.process
+        add, victim = Checkpoint.add, cluster.workers[0].process.process
 
-        def add_and_kill(journal, key, record):
-            add(journal, key, record)
-            if len(journal.done) == 4:
+        def add_and_kill(checkpoint, key, record):
+            add(checkpoint, key, record)
+            if len(checkpoint.done) == 4:
                 os.kill(victim.pid, getattr(signal, "SIGKILL", signal.SIGTERM))
 
-        monkeypatch.setattr(Journal, "add", add_and_kill)
+        monkeypatch.setattr(Checkpoint, "add", add_and_kill)
         assert trochos.tolerance(loose, 60, steps=4, scheduler=cluster.scheduler_address).to_dict() == local
         assert not victim.is_alive()
 

@@ -5,9 +5,7 @@ from typing import Any, NamedTuple, Self, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from trochos.reducer.plane import Floats, Ints
-
-Flags = NDArray[np.bool_]
+from trochos.reducer.plane import Flags, Floats, Ints
 
 
 class Records:

@@ -14,12 +14,9 @@ if TYPE_CHECKING:
     from trochos.reducer.casefile import load_case
     from trochos.reducer.errors import CaseError, NoSolutionError
     from trochos.reports.cad.export import export
-    from trochos.reports.output import save
-    from trochos.reports.plots import plot
-    from trochos.reports.summary import summary
+    from trochos.reports.loading import load_result
     from trochos.solvers.analysis import analyse, sweep
-    from trochos.solvers.results import Result
-    from trochos.solvers.sweep_result import SweepResult
+    from trochos.solvers.result import Result
 
 __version__ = "0.1.0"
 __all__ = [
@@ -27,18 +24,15 @@ __all__ = [
     "CaseError",
     "NoSolutionError",
     "Result",
-    "SweepResult",
     "analyse",
     "check",
     "compare",
     "export",
     "load_case",
+    "load_result",
     "optimise",
-    "plot",
     "rate",
-    "save",
     "sensitivity",
-    "summary",
     "sweep",
     "tolerance",
 ]
@@ -48,19 +42,16 @@ _HOMES = {
     "Case": "reducer.case",
     "CaseError": "reducer.errors",
     "NoSolutionError": "reducer.errors",
-    "Result": "solvers.results",
-    "SweepResult": "solvers.sweep_result",
+    "Result": "solvers.result",
     "analyse": "solvers.analysis",
     "check": "design.geometry_check",
     "compare": "design.comparison",
     "export": "reports.cad.export",
     "load_case": "reducer.casefile",
+    "load_result": "reports.loading",
     "optimise": "design.pareto",
-    "plot": "reports.plots",
     "rate": "design.rating",
-    "save": "reports.output",
     "sensitivity": "design.sensitivity",
-    "summary": "reports.summary",
     "sweep": "solvers.analysis",
     "tolerance": "design.tolerances",
 }

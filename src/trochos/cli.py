@@ -41,12 +41,13 @@ def build_parser() -> argparse.ArgumentParser:
         prog="trochos",
         description="Loaded contact analysis of cycloidal gear reducers.",
         epilog="Start with: trochos run example:li-table1",
+        allow_abbrev=False,  # A later option would break an abbreviation that a script relies on.
     )
     parser.add_argument("--version", action="version", version=f"trochos {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, purpose: str, *, reads_case: bool = True, computes: bool = True) -> argparse.ArgumentParser:
-        added = commands.add_parser(name, help=purpose, description=purpose)
+        added = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
         if reads_case:
             added.add_argument("case", metavar="CASE", help="a TOML case file, or example:NAME")
         added.add_argument(
@@ -57,7 +58,9 @@ def build_parser() -> argparse.ArgumentParser:
             help="change a key; may be repeated",
         )
         if computes:
-            added.add_argument("--out", metavar="DIR", help=f"folder for the results (default: CASE-{name})")
+            added.add_argument(
+                "--out", metavar="DIR", help=f"folder for the report and the other files (default: CASE-{name})"
+            )
             added.add_argument("--json", action="store_true", help="print only JSON; write no file without --out")
         return added
 
@@ -69,7 +72,7 @@ def build_parser() -> argparse.ArgumentParser:
     new.add_argument("--material", default="steel", help="of the discs, such as pla or aluminium (default: steel)")
     new.add_argument("--discs", type=int, default=2, choices=(1, 2, 3), help="(default: 2, which balance each other)")
     new.add_argument("--fixed", default="ring", choices=("ring", "carrier"), help="the member held (default: ring)")
-    new.add_argument("--safety", default="1.2", help="the least safety factor (default: 1.2)")
+    new.add_argument("--safety-factor", default="1.2", metavar="FACTOR", help="the least safety factor (default: 1.2)")
 
     command("check", "derived dimensions, the margin of every fit, and a labelled drawing")
     command("run", "loads, pressures and stresses at one crank angle")
@@ -78,7 +81,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     command("compare", "one crank angle by all three methods, side by side")
     rate = command("rate", "will it hold: efficiency, strength, life, mass and inertia")
-    rate.add_argument("--steps", type=int, metavar="N", help="positions in a cycle (default: 120, or 36 for li)")
+    rate.add_argument("--steps", type=int, metavar="N", help="positions in a cycle (default: 360, or 36 for li)")
 
     def study(name: str, purpose: str, *, reads_case: bool = True) -> argparse.ArgumentParser:
         added = command(name, purpose, reads_case=reads_case)

@@ -1,5 +1,6 @@
 """What each command does. Solvers and plots are imported only once the input has passed."""
 
+import shlex
 import sys
 from argparse import Namespace
 from pathlib import Path
@@ -18,12 +19,12 @@ from trochos.reducer.casefile import (
 )
 from trochos.reducer.errors import CaseError, NoSolutionError
 from trochos.reducer.fields import Quantity, read_option
-from trochos.reports.files import json_text, write_text
+from trochos.reports.files import REPORT_FILE, json_text, write_text
 from trochos.reports.tables import Section, as_text
 
 if TYPE_CHECKING:
     from trochos.design.studyfile import Study
-    from trochos.reports.output import AnyResult
+    from trochos.solvers.result import Result
 
 
 def new(options: Namespace) -> None:
@@ -31,20 +32,22 @@ def new(options: Namespace) -> None:
     _announce_compiling()
     from trochos.design.sizing import size_drive
     from trochos.reports.commented_case import commented_case
+    from trochos.reports.views.answers import answer_of
 
     sizing = size_drive(
         options.ratio, options.diameter, options.torque, material=options.material, discs=options.discs,
-        fixed=options.fixed, safety_factor=options.safety, changes=parse_settings(options.set),
+        fixed=options.fixed, safety_factor=options.safety_factor, changes=parse_settings(options.set),
     )  # fmt: skip
     case = sizing.case
+    answer = answer_of(sizing.verdict, case)
     notes = [
-        f"Discs: {case.disc.count}, {case.disc.width:g} mm wide, with {case.lobes} lobes on {case.ring.pins} pins.",
-        f"The ratio is {case.ratio:+d}. The limit is {sizing.limit}, at a safety factor of {sizing.least_factor:.2f}.",
+        f"Ratio {case.ratio:+d}: {case.lobes} lobes on {case.ring.pins} pins. Discs: {case.disc.count}, each "
+        f"{case.disc.width:g} mm wide.",
         "Strengths are the built-in typical values: put in your own before you cut parts.",
     ]
-    _write_new(options.file, commented_case(sizing.tables, ["Sized by `trochos new` over one crank turn.", *notes]))
-    print(as_text([Section("Safety factors", rows=list(sizing.safety_factors.items()), notes=notes)]))
-    print(f"Next: trochos sweep {options.file}")
+    _write_new(options.file, commented_case(sizing.tables, ["Sized by `trochos new`.", *notes]))
+    print("\n" + as_text([Section(answer.headline, notes=[*notes, *answer.notes]), answer.margins]))
+    print(f"\nNext: trochos check {shlex.quote(options.file)}")
 
 
 def check(options: Namespace) -> None:
@@ -171,9 +174,9 @@ def _folder(options: Namespace) -> str | None:
 
 def _study_options(options: Namespace) -> dict[str, Any]:
     folder = _folder(options)
-    journal = None if folder is None else Path(folder) / "progress.jsonl"
+    checkpoint = None if folder is None else Path(folder) / "progress.jsonl"
     return {
-        "journal": journal,
+        "checkpoint": checkpoint,
         "restart": options.restart,
         "workers": options.workers,
         "scheduler": options.scheduler,
@@ -181,13 +184,15 @@ def _study_options(options: Namespace) -> dict[str, Any]:
     }
 
 
-def _deliver(result: "AnyResult", options: Namespace) -> None:
+def _deliver(result: "Result", options: Namespace) -> None:
     """Files first: a reader who stops reading must not cost the user the results."""
-    folder = _folder(options)
-    written = trochos.save(result, folder, keep=_inputs(options)) if folder is not None else []
+    if (folder := _folder(options)) is not None:
+        from trochos.reports.output import save
+
+        others = len(save(result, folder, _inputs(options))) - 1
     if options.json:
         for warning in result.warnings:
             print(f"warning: {warning}", file=sys.stderr)
         sys.stdout.write(json_text(result.to_dict()))
-    else:
-        print(f"{trochos.summary(result)}\n\nWrote {len(written)} files to {folder}")
+    elif folder is not None:
+        print(f"{result}\n\nWrote {Path(folder, REPORT_FILE)}, and {others} more files beside it.")

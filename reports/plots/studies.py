@@ -2,8 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,12 +10,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter, MaxNLocator
 
 from trochos.design.evaluation import OK, Design
+from trochos.design.measures import MEASURES
 from trochos.design.pareto import Optimisation
 from trochos.design.sensitivity import Sensitivity
 from trochos.design.variables import Variable
-from trochos.reports.figures import DISC_COLOURS, label_chart, new_figure
 from trochos.reports.files import printable
-from trochos.reports.study_view import as_cell, labelled
+from trochos.reports.plots.figures import DISC_COLOURS, label_chart, new_figure
+from trochos.reports.tables import as_cell, labelled
 
 _BLUE, _RED, _PURPLE = DISC_COLOURS
 _TREND_COLOURS = {"rises": _BLUE, "falls": _RED, "mixed": _PURPLE}
@@ -24,19 +24,13 @@ _MOST_LINES = 200
 _MOST_NAMED_LINES = 8
 
 
-def sensitivity_plots(result: Sensitivity) -> dict[str, Callable[[], Figure]]:
-    return {"ranking": partial(ranking, result)} | {
-        name: partial(curves, result, name) for name in result.study.results
-    }
-
-
-def front_plots(result: Optimisation) -> dict[str, Callable[[], Figure]]:
-    return {"front": partial(front, result), "variables": partial(along_front, result)} if result.front else {}
+def label_of(result: str) -> str:
+    return labelled(result, MEASURES[result].unit)
 
 
 def curves(result: Sensitivity, name: str) -> Figure:
     study = result.study
-    figure, panels = _panels(f"{labelled(name)} against each variable", study.name, len(study.variables))
+    figure, panels = _panels(f"{label_of(name)} against each variable", study.name, len(study.variables))
     for axes, variable in zip(panels, study.variables, strict=True):
         lines = result.lines(variable)
         named = len(study.variables) == 2 and 1 < len(lines) <= _MOST_NAMED_LINES
@@ -54,7 +48,7 @@ def curves(result: Sensitivity, name: str) -> Figure:
             for text in axes.legend(frameon=False, fontsize=8).get_texts():
                 text.set_parse_math(False)
         _mark_values(axes, variable)
-        label_chart(axes, labelled(variable.key, variable.unit), labelled(name))
+        label_chart(axes, labelled(variable.key, variable.unit), label_of(name))
     panels[0].autoscale(axis="y")
     figure.supxlabel("Dotted: the case itself. Red crosses: infeasible or failed.", fontsize=8)
     return figure
@@ -69,7 +63,7 @@ def ranking(result: Sensitivity) -> Figure:
         axes.set_ylim(len(effects) - 0.3, -0.7)
         axes.margins(x=0.25)
         axes.xaxis.set_major_locator(MaxNLocator(4))
-        label_chart(axes, labelled(name), "")
+        label_chart(axes, label_of(name), "")
     return figure
 
 
@@ -77,9 +71,9 @@ def front(result: Optimisation) -> Figure:
     """One panel for each pair of objectives; a single objective is shown against the evaluations."""
     names = list(result.study.objectives)
     tried = {number: design for number, design in enumerate(result.designs, 1) if design.status == OK}
-    best = {id(design) for design in result.front}
-    on_front = np.array([id(design) in best for design in tried.values()])
-    columns = {labelled(name): np.array([design.results[name] for design in tried.values()]) for name in names}
+    best = {repr(design.values) for design in result.front}
+    on_front = np.array([repr(design.values) in best for design in tried.values()])
+    columns = {label_of(name): np.array([design.results[name] for design in tried.values()]) for name in names}
     if len(names) == 1:
         columns["evaluation"] = np.array(list(tried))
     pairs = list(itertools.combinations(columns, 2))
@@ -102,7 +96,7 @@ def along_front(result: Optimisation) -> Figure:
         for bound in variable.bounds or ():
             axes.axvline(bound, color="grey", linestyle=":")
         _mark_values(axes, variable)
-        label_chart(axes, labelled(variable.key, variable.unit), labelled(name))
+        label_chart(axes, labelled(variable.key, variable.unit), label_of(name))
     figure.supxlabel("Dotted: the bounds.", fontsize=8)
     return figure
 

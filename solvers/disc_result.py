@@ -1,4 +1,4 @@
-"""What every method returns. Lengths are in mm, forces in N, stresses in MPa, vectors in the ring's frame."""
+"""What every method finds for a disc. Lengths are in mm, forces in N, stresses in MPa, vectors in the ring's frame."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
@@ -7,15 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from trochos.reducer.case import Case, Part
+from trochos.reducer.case import Part
 from trochos.reducer.plane import Floats, length, quarter_turn
 from trochos.solvers.hertz import SHEAR_DEPTH, SHEAR_SHARE
 
 if TYPE_CHECKING:
     from trochos.fem.stress import StressField
     from trochos.solvers.surface_stress import DiscStress
-
-RESULT_FORMAT = 1
 
 # Each group of contacts, and the table of the case that holds its counterparts' material.
 GROUPS: dict[str, Part] = {"pins": "ring", "bushes": "output", "rollers": "bearing", "journal": "bearing"}
@@ -52,7 +50,7 @@ class Contacts:
     def resultant(self) -> Floats:
         return np.asarray(self.vectors.sum(axis=-2))
 
-    def at(self, step: int) -> "Contacts":
+    def at(self, step: int | None) -> "Contacts":
         return Contacts(**{name: values[step] for name, values in vars(self).items()})
 
     def to_dict(self) -> dict[str, Any]:
@@ -82,7 +80,14 @@ class DiscResult:
         """Rim and web stress, free of the contacts' own. Only the elastic method has it."""
         return self.find_stress() if self.find_stress else None
 
-    def at(self, step: int) -> "DiscResult":
+    @cached_property
+    def field_peaks(self) -> dict[str, float] | None:
+        if not (field := self.field):
+            return None
+        return {"von_mises": float(field.von_mises.max()), "max_principal": float(field.max_principal.max())}
+
+    def at(self, step: int | None) -> "DiscResult":
+        """One step of a sweep. `np.newaxis` instead makes one position a sweep of one step."""
         return DiscResult(*(getattr(self, name).at(step) for name in GROUPS))
 
     def only_step(self) -> "DiscResult":
@@ -101,46 +106,11 @@ class DiscResult:
     def to_dict(self) -> dict[str, Any]:
         contacts = {name: getattr(self, name).to_dict() for name in GROUPS}
         stress = self.stress.to_dict() if self.stress else None
-        return {**contacts, "bearing_load": self.bearing_load.tolist(), "stress": stress}
-
-
-@dataclass(frozen=True, eq=False)
-class Result:
-    """The loads at one crank angle."""
-
-    case: Case
-    windup: float
-    """The output's turn from its ideal position (arcsec, clockwise), with crank and ring held."""
-    discs: tuple[DiscResult, ...]
-    warnings: tuple[str, ...] = ()
-    details: dict[str, Any] = field(default_factory=dict)
-    """What the method chose for itself, such as mesh size and spring constants."""
-
-    @property
-    def crank_angle(self) -> float:
-        return self.case.load.crank_angle
-
-    @property
-    def safety_factors(self) -> dict[str, float | None]:
-        return safety_factors(self.case, self.discs)
-
-    @property
-    def peaks(self) -> dict[str, dict[str, Any]]:
-        return peaks(self.discs)
-
-    def to_dict(self) -> dict[str, Any]:
-        """The result as plain data: what `--json` prints."""
         return {
-            "format": RESULT_FORMAT,
-            "kind": "run",
-            "crank_angle": self.crank_angle,
-            "windup": self.windup,
-            "safety_factors": self.safety_factors,
-            "warnings": list(self.warnings),
-            "details": self.details,
-            "peaks": self.peaks,
-            "discs": [disc.to_dict() for disc in self.discs],
-            "case": self.case.to_dict(),
+            **contacts,
+            "bearing_load": self.bearing_load.tolist(),
+            "stress": stress,
+            "field_peaks": self.field_peaks,
         }
 
 
@@ -164,18 +134,3 @@ def peaks(discs: tuple[DiscResult, ...], crank_angle: Floats | None = None) -> d
         if crank_angle is not None:
             found[name]["crank_angle"] = float(crank_angle[at[0]])
     return found
-
-
-def safety_factors(case: Case, discs: tuple[DiscResult, ...]) -> dict[str, float | None]:
-    """For each group, the least allowable pressure over pressure; None without load or allowable."""
-    factors: dict[str, float | None] = {}
-    for name, _ in discs[0].groups():
-        groups: list[Contacts] = [getattr(disc, name) for disc in discs]
-        sides = [
-            (case.material_of("disc"), max(group.disc_pressure.max() for group in groups)),
-            (case.material_of(GROUPS[name]), max(group.pressure.max() for group in groups)),
-        ]
-        loaded = [(material.allowable_pressure, peak) for material, peak in sides if peak and not material.rigid]
-        ratios = [float(allowable / peak) for allowable, peak in loaded if allowable]
-        factors[name] = min(ratios) if ratios and len(ratios) == len(loaded) else None
-    return factors

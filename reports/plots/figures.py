@@ -16,11 +16,17 @@ DISC_COLOURS = ("#1f6fb2", "#c2410c", "#6d4aa7")
 PART_NAMES = {"pins": "Pin", "bushes": "Bush", "rollers": "Roller", "journal": "Bore cell"}
 
 
+class _Figure(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows only pyplot's figures by itself."""
+        return image_bytes(self, dpi=100)
+
+
 def new_figure(
     title: str, name: str = "", size: tuple[float, float] = (7.5, 4.2), rows: int = 1, columns: int = 1
 ) -> tuple[Figure, list[Axes]]:
     """`name` is the user's own text, so it is never read as TeX."""
-    figure = Figure(figsize=size, layout="constrained")
+    figure = _Figure(figsize=size, layout="constrained")
     subtitle = textwrap.shorten(printable(name), 80, placeholder=" ...")
     figure.suptitle(f"{title}\n{subtitle}" if subtitle else title, fontsize=11, parse_math=False)
     return figure, list(figure.subplots(rows, columns, squeeze=False).ravel())
@@ -46,8 +52,8 @@ def any_script() -> Iterator[None]:
         yield
 
 
-def image_bytes(figure: Figure, kind: str = "png", dpi: int = 130) -> bytes:
+def image_bytes(figure: Figure, dpi: int = 130) -> bytes:
     buffer = io.BytesIO()
     with any_script():
-        figure.savefig(buffer, format=kind, dpi=dpi)
+        figure.savefig(buffer, format="png", dpi=dpi)
     return buffer.getvalue()

@@ -9,8 +9,8 @@ from trochos.reducer.case import Case
 from trochos.reducer.dimensions import Build
 from trochos.reducer.kinematics import bush_centres, disc_pose, pin_centres, roller_angles
 from trochos.reducer.plane import Floats, angle_of, direction, wrap
-from trochos.reports.drawing import EDGE, FILLS, draw_drive
-from trochos.reports.figures import new_figure
+from trochos.reports.plots.drawing import EDGE, FILLS, draw_drive
+from trochos.reports.plots.figures import new_figure
 
 _INK = "#b3261e"
 
@@ -71,7 +71,7 @@ def _front_view(axes: Axes, case: Case) -> None:
 
 
 def _side_view(axes: Axes, case: Case) -> None:
-    """A section through the upper half, with a pin and an output shaft turned into its plane."""
+    """A section through the upper half, with a pin and an output pin turned into its plane."""
     ring, disc, output, build = case.ring, case.disc, case.output, Build.of(case)
     shaft, stack, plate = output.shaft_radius or case.bush_radius, build.stack_length, build.carrier_thickness
 

@@ -5,15 +5,15 @@ from matplotlib.figure import Figure
 
 from trochos.design.rating import Rating
 from trochos.reducer.plane import length
-from trochos.reports.figures import DISC_COLOURS, label_chart, new_figure
+from trochos.reports.plots.figures import DISC_COLOURS, label_chart, new_figure
 
 
 def margins(rating: Rating) -> Figure:
-    judged = [margin for margin in rating.margins if margin.factor][::-1]
+    judged = [margin for margin in rating.verdict.margins if margin.usage][::-1]
     figure, (axes,) = new_figure(
         "How much of each allowable is used", rating.case.name, (7.5, 1.8 + 0.35 * len(judged))
     )
-    used = [100 * margin.required / (margin.factor or 1) for margin in judged]
+    used = [100 * margin.usage for margin in judged]
     colours = ["#b3261e" if share > 100 else DISC_COLOURS[0] for share in used]
     axes.bar_label(axes.barh([margin.name for margin in judged], used, color=colours), fmt="%.0f", padding=3)
     axes.axvline(100, color="black", linewidth=1)
@@ -23,18 +23,17 @@ def margins(rating: Rating) -> Figure:
 
 
 def efficiency(rating: Rating) -> Figure:
-    running = rating.running
+    cycle = rating.cycle
     figure, (torque, share) = new_figure(
         "Input torque and efficiency over the cycle", rating.case.name, (7.5, 6), rows=2
     )
     ideal = -rating.case.load.torque / rating.ratio
-    for colour, name, flow in zip(
-        DISC_COLOURS, ("driving", "back-driven"), (running.driving, running.back_driven), strict=False
-    ):
-        if flow:
-            effort = flow.input_torque / ideal
-            torque.plot(running.angles, effort * abs(ideal), color=colour, label=name)
-            share.plot(running.angles, 100 * (1 / effort if name == "driving" else np.maximum(effort, 0)), color=colour)
+    ways = {"driving": cycle["input_torque"], "back-driven": cycle["back_input_torque"]}
+    for colour, (name, torques) in zip(DISC_COLOURS, ways.items(), strict=False):
+        if torques:
+            effort, angles = np.array(torques) / ideal, cycle["crank_angle"]
+            torque.plot(angles, effort * abs(ideal), color=colour, label=name)
+            share.plot(angles, 100 * (1 / effort if name == "driving" else np.maximum(effort, 0)), color=colour)
     torque.axhline(abs(ideal), color="black", linewidth=0.8, linestyle="--", label="without friction")
     torque.legend(frameon=False, ncols=3, loc="lower right", bbox_to_anchor=(1, 0.97))
     for axes, label in ((torque, "Input torque (N·m)"), (share, "Efficiency (%)")):
@@ -45,14 +44,15 @@ def efficiency(rating: Rating) -> Figure:
 
 
 def bending(rating: Rating) -> Figure:
-    shafts = rating.judge.shafts
+    shafts = rating.shafts
     figure, panels = new_figure(
         "Bending moments at the worst position", rating.case.name, (7.5, 1 + 2.3 * len(shafts)), rows=len(shafts)
     )
     for axes, (name, shaft) in zip(panels, shafts.items(), strict=True):
-        axes.plot(shaft.stations, length(shaft.moment), color="black", label="resultant")
-        for colour, plane, values in zip(DISC_COLOURS, ("x–z", "y–z"), shaft.moment.T, strict=False):
-            axes.plot(shaft.stations, values, color=colour, linewidth=1, label=f"{plane} plane")
+        stations, moment = shaft["stations"], np.array(shaft["moment"])
+        axes.plot(stations, length(moment), color="black", label="resultant")
+        for colour, plane, values in zip(DISC_COLOURS, ("x–z", "y–z"), moment.T, strict=False):
+            axes.plot(stations, values, color=colour, linewidth=1, label=f"{plane} plane")
         label_chart(axes, f"Along the {name} (mm)", "N·m")
     panels[0].legend(frameon=False, ncols=3, loc="lower right", bbox_to_anchor=(1, 0.97))
     return figure

@@ -12,7 +12,7 @@ from trochos.reducer.errors import CaseError
 _MARK = "trochos study"
 
 
-class Journal:
+class Checkpoint:
     """One line of JSON for each finished task, after a line that identifies the study. With no path, only memory."""
 
     def __init__(self, path: str | os.PathLike[str] | None, identity: Mapping[str, Any], restart: bool = False) -> None:

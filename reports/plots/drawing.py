@@ -20,13 +20,14 @@ from trochos.reducer.kinematics import (
     roller_angles,
 )
 from trochos.reducer.plane import Floats, direction, rotate, unit
-from trochos.reports.figures import COLOURS, label_drawing, new_figure
-from trochos.solvers.results import DiscResult, Result
+from trochos.reports.plots.figures import COLOURS, label_drawing, new_figure
+from trochos.solvers.disc_result import DiscResult
+from trochos.solvers.run_result import RunResult
 from trochos.solvers.surface_stress import DiscStress
 
 EDGE = "#39424e"
 FILLS = {"disc": "#dde3ea", "pins": "#b9d6ee", "bushes": "#f7d7b5", "crank": "#c3c8cf", "rollers": "#bfe3cd"}
-STRESSES = {"von_mises": "Von Mises stress", "max_principal": "Greatest principal stress σ1"}
+STRESSES = {"von_mises": "Von Mises stress", "max_principal": "Greatest principal stress"}
 
 
 def reach_of(case: Case) -> float:
@@ -67,7 +68,7 @@ def draw_forces(axes: Axes, case: Case, disc: DiscResult, greatest: float, view:
             )  # fmt: skip
 
 
-def assembly(result: Result, disc: int) -> Figure:
+def assembly(result: RunResult, disc: int) -> Figure:
     case, loads, crank = result.case, result.discs[disc], float(result.case.crank_in_ring())
     figure, (axes,) = new_figure(_title("Assembly and forces", result, disc), case.name, (7.5, 8.2))
     draw_drive(axes, case, crank, disc)
@@ -81,7 +82,7 @@ def assembly(result: Result, disc: int) -> Figure:
     return figure
 
 
-def mesh(result: Result, disc: int) -> Figure:
+def mesh(result: RunResult, disc: int) -> Figure:
     loads, field = result.discs[disc], _field_of(result, disc)
     title = f"Mesh: {len(field.triangles):,} triangles, {len(field.nodes):,} nodes"
     figure, (axes,) = new_figure(_title(title, result, disc), result.case.name, (7.5, 7.8))
@@ -93,7 +94,7 @@ def mesh(result: Result, disc: int) -> Figure:
     return figure
 
 
-def contour(result: Result, disc: int, stress: str) -> Figure:
+def contour(result: RunResult, disc: int, stress: str) -> Figure:
     field = _field_of(result, disc)
     values = getattr(field, stress)
     figure, (axes,) = new_figure(_title(STRESSES[stress], result, disc), result.case.name, (8.2, 7.4))
@@ -132,7 +133,7 @@ def rim_and_web(stress: DiscStress, case: Case, disc: int) -> Figure:
     return figure
 
 
-def _field_of(result: Result, disc: int) -> StressField:
+def _field_of(result: RunResult, disc: int) -> StressField:
     field = result.discs[disc].field
     if field is None:
         raise ValueError("a rigid disc has no mesh")
@@ -144,7 +145,7 @@ def _linear_pieces(field: StressField) -> Triangulation:
     return Triangulation(field.nodes[:, 0], field.nodes[:, 1], field.triangles[:, pieces].reshape(-1, 3))
 
 
-def _title(text: str, result: Result, disc: int) -> str:
+def _title(text: str, result: RunResult, disc: int) -> str:
     which = f", disc {disc + 1}" if len(result.discs) > 1 else ""
     return f"{text}{which}, crank at {result.crank_angle:g}°"
 

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from trochos.reports.figures import DISC_COLOURS, PART_NAMES, label_chart, new_figure
+from trochos.reports.plots.figures import DISC_COLOURS, PART_NAMES, label_chart, new_figure
 from trochos.reports.tables import shown
 from trochos.solvers.stiffness import StiffnessCurve
 from trochos.solvers.sweep_result import SweepResult
@@ -39,7 +39,7 @@ def transmission_error(result: SweepResult) -> Figure:
     title = f"Loaded transmission error, about a mean wind-up of {result.windup.mean():.4g}″"
     rows = 2 if result.spectrum else 1
     figure, (axes, *below) = new_figure(title, result.case.name, (7.5, 1.2 + 2.8 * rows), rows=rows)
-    axes.plot(result.crank_angle, result.transmission_error, marker=_marker(result), color=DISC_COLOURS[0])
+    axes.plot(result.crank_angle, result.windup - result.windup.mean(), marker=_marker(result), color=DISC_COLOURS[0])
     label_chart(axes, CRANK, "Error (arcsec)")
     if result.spectrum:
         order, amplitude = result.spectrum

@@ -1,0 +1,63 @@
+"""What a result takes for granted, for a reader who has not read the manual."""
+
+from collections.abc import Iterator
+
+from trochos.reducer.case import Case
+from trochos.reducer.materials import BUILT_IN, Material
+from trochos.reducer.parts import Errors, Modification
+from trochos.reducer.stages import stages_of
+from trochos.solvers.result import Result
+
+_METHODS = {
+    "elastic": "Elastic method: a finite-element disc in Hertz contact with its pins, bushes and bearing, with exact "
+    "gaps. Friction does not change how the load is shared.",
+    "li": "The method of Li (2014): a finite-element disc on linear contact springs, without friction. Its wind-up "
+    "depends on the mesh and on the springs.",
+    "rigid": "Rigid method: each force is in proportion to its lever arm, with friction in the equilibrium. "
+    "Clearances and errors are ignored.",
+}
+_BEARINGS = {
+    "rollers": "rollers run directly on the crank pin and the bore",
+    "catalogue": "the crank bearing is a linear spring that does not stiffen the bore",
+    "journal": "the crank is a plain journal",
+}
+_RING = {"groove": "Ring pins lie in rigid grooves", "ends": "Ring pins rest at both ends"}
+_OUTPUT = {"rigid": "do not bend", "cantilever": "are clamped at one end", "ends": "are clamped at both ends"}
+
+
+def assumptions(result: Result) -> Iterator[str]:
+    case = result.case
+    if result.kind == "check":
+        yield "The parts have their nominal sizes, with the modifications, and carry no load."
+        return
+    yield (
+        f"The model is two-dimensional (plane {case.analysis.plane}), linear elastic and quasi-static. Load is even "
+        "across the width: tilt, edge pressure, inertia forces, heat, creep and wear are left out."
+    )
+    methods = {"compare": list(_METHODS), "tolerance": ["elastic"]}.get(result.kind, [case.analysis.method])
+    yield from (_METHODS[method] for method in methods)
+    yield "Housing, carrier, the shafts' torsion and the main bearings are rigid."
+    stages = [stage.case for stage in stages_of(case)]
+    for number, stage in enumerate(stages, 1):
+        yield (f"Stage {number}. " if case.second else "") + (
+            f"{_RING[stage.ring.support]}, output pins {_OUTPUT[stage.output.support]}, and "
+            f"{_BEARINGS[stage.bearing.kind]}."
+        )
+    if result.kind == "tolerance":
+        yield "Each tolerance is three standard deviations of a normal error, drawn for every part on its own."
+    elif all(stage.errors == Errors() for stage in stages):
+        exact = all(stage.modification == Modification() for stage in stages)
+        yield "The parts have no errors" + (", and the profile has no clearance." if exact else ".")
+    if names := sorted({material.name or "" for stage in stages for material in _materials(stage)} & set(BUILT_IN)):
+        yield (
+            f"The built-in values of {' and '.join(names)} are round, typical ones, from no standard or data sheet. "
+            "They stand wherever the case gives none of its own."
+        )
+    yield "Pins and shafts are judged against static yield, without notches."
+    if result.kind == "rate":
+        yield "Losses are those of sliding at pins, bushes and crank bearing. Seals and churning are left out."
+    yield "Trochos agrees with resolved finite-element solutions, but has not been compared with measured loads."
+
+
+def _materials(case: Case) -> list[Material]:
+    return [case.material_of(part) for part in ("disc", "ring", "output", "bearing")]

@@ -1,0 +1,78 @@
+"""What went into a result: as tables to read, and as files to run again."""
+
+import json
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import tomli_w
+
+from trochos.design.studyfile import Study
+from trochos.reducer.casefile import case_text
+from trochos.reducer.fields import Table
+from trochos.reducer.keys import quantity_of
+from trochos.solvers.result import Result
+
+
+class Entry(NamedTuple):
+    key: str
+    value: str
+    unit: str = ""
+    meaning: str = ""
+    given: bool = True
+
+
+def input_tables(result: Result) -> dict[str, list[Entry]]:
+    """Every key that was given, and every default that is not empty or zero."""
+    tables = {name: entries for name, entries in _tables(result.case, "") if name and entries}
+    if study := _study_of(result):
+        units = {variable.key: variable.unit for variable in study.variables}
+        own: dict[str, list[Entry]] = {}
+        for name, value in study.file_tables("case.toml").items():
+            if isinstance(value, dict) and value:
+                own[f"study: {name}"] = [Entry(key, _text(one), units.get(key, "")) for key, one in value.items()]
+            elif name in ("steps", "grid", "results"):
+                own.setdefault("study", []).append(Entry(name, _text(value)))
+        return own | tables
+    return tables
+
+
+def input_files(result: Result) -> dict[str, str]:
+    """By the names that the view's command uses."""
+    if study := _study_of(result):
+        return {
+            "case.toml": tomli_w.dumps(_without_none(study.to_dict()["case"])),
+            "study.toml": tomli_w.dumps(study.file_tables("case.toml")),
+        }
+    return {"case.toml": case_text(result.case)}
+
+
+def _study_of(result: Result) -> Study | None:
+    return getattr(result, "study", None)
+
+
+def _tables(table: Table, name: str, given: bool = True) -> Iterator[tuple[str, list[Entry]]]:
+    entries, inner = [], list[tuple[str, list[Entry]]]()
+    for key, field in type(table).model_fields.items():
+        value, is_set = getattr(table, key), given and key in table.model_fields_set
+        if isinstance(value, Table):
+            inner += _tables(value, f"{name}.{key}".lstrip("."), is_set)
+        elif value or (is_set and value is not None):
+            unit = quantity.unit if (quantity := quantity_of(field)) else ""
+            entries.append(Entry(key, _text(value), unit, " ".join((field.description or "").split()), is_set))
+    yield from [(name, entries), *inner]
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{key} = {_text(one)}" for key, one in value.items())
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_text, value))}]"
+    return value if isinstance(value, str) else json.dumps(value).removesuffix(".0")
+
+
+def _without_none(tables: dict[str, Any]) -> dict[str, Any]:
+    return {
+        key: _without_none(value) if isinstance(value, dict) else value
+        for key, value in tables.items()
+        if value is not None
+    }

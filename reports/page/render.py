@@ -1,0 +1,78 @@
+"""Filling the templates. Jinja escapes every value, so a user's text stays text."""
+
+import base64
+import re
+from collections.abc import Mapping
+from functools import cache
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from trochos.reports.files import printable
+from trochos.reports.page.assumptions import assumptions
+from trochos.reports.page.inputs import input_files, input_tables
+from trochos.reports.page.turntable import beside_rigid, turntable_data
+from trochos.reports.plots.figures import image_bytes
+from trochos.reports.tables import Section, shown
+from trochos.reports.view import Plot, Turntable, View, state_of
+from trochos.reports.views import view_of
+from trochos.solvers.result import RESULT_FORMAT, Result
+
+# The summary keeps to ASCII, for any console.
+_SIGNS = {r"(?<=[Nga])\*(?=m)": "·", r"(?<=m)\^2": "²", r"(?<=m)\^3": "³", r"\+-": "±", r"\bum\b": "µm", r" deg\b": "°"}
+
+
+def report_html(result: Result, view: View, images: Mapping[str, bytes]) -> str:
+    """`images` holds each of the view's plots as a PNG."""
+    return (
+        _environment()
+        .get_template("report.html")
+        .render(
+            view=view,
+            image=lambda plot: _png(images[plot.name]),
+            turntable_data=turntable_data,
+            beside_rigid=beside_rigid,
+            inputs=input_tables(result),
+            files=input_files(result),
+            assumptions=list(assumptions(result)),
+            version=result.version,
+            format=RESULT_FORMAT,
+        )
+    )
+
+
+def notebook_html(result: Result) -> str:
+    template = _environment().get_template("notebook.html")
+    return template.render(view=view_of(result), image=lambda plot: _png(image_bytes(plot.draw(), dpi=90)))
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("trochos.reports.page"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(shown=shown, printable=printable, typeset=_typeset, as_file=_text_file, state=state_of)
+    environment.tests.update(
+        section=lambda block: isinstance(block, Section),
+        plot=lambda block: isinstance(block, Plot),
+        turntable=lambda block: isinstance(block, Turntable),
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    return environment
+
+
+def _typeset(text: str) -> str:
+    for pattern, sign in _SIGNS.items():
+        text = re.sub(pattern, sign, text)
+    return printable(text)
+
+
+def _png(image: bytes) -> str:
+    return f"data:image/png;base64,{base64.b64encode(image).decode()}"
+
+
+def _text_file(text: str) -> str:
+    return f"data:application/toml;base64,{base64.b64encode(text.encode(errors='replace')).decode()}"

@@ -1,0 +1,250 @@
+"use strict";
+// Draws each .turntable from the data inside it. The data's y points up, and SVG's down.
+
+const UNITS = { force: "N", pressure: "MPa" };
+const SECONDS_PER_SWEEP = 8;
+
+function shape(parent, tag, attributes = {}, text = "") {
+  const node = parent.appendChild(document.createElementNS(parent.namespaceURI, tag));
+  node.textContent = text;
+  return set(node, attributes);
+}
+
+function set(node, attributes) {
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  return node;
+}
+
+// Four figures, as in the tables.
+function shown(value) {
+  const size = Math.abs(value);
+  if (size === 0) return "0";
+  return size < 1e-4 ? value.toExponential(2) : value.toFixed(Math.max(0, 3 - Math.floor(Math.log10(size))));
+}
+
+function greatest(rows) {
+  return rows.reduce((most, row) => Math.max(most, ...row), 0);
+}
+
+// The first of 1, 2 or 5 times a power of ten that is at least `least`.
+function roundStep(least) {
+  const power = 10 ** Math.floor(Math.log10(least));
+  return [1, 2, 5, 10].map((factor) => factor * power).find((step) => step >= least);
+}
+
+function polar(radius, degrees, [x, y] = [0, 0]) {
+  const angle = (degrees * Math.PI) / 180;
+  return [x + radius * Math.sin(angle), y + radius * Math.cos(angle)];
+}
+
+// A point as it is seen from the fixed member, in SVG's coordinates.
+function seen([x, y], ringTurn) {
+  const [sin, cos] = polar(1, ringTurn);
+  return [x * cos + y * sin, x * sin - y * cos];
+}
+
+// Along +Y from the origin.
+function arrowPath(length, width) {
+  const head = Math.min(4.5 * width, length), flare = 0.4 * head, shaft = Math.min(width / 2, flare), neck = head - length;
+  return `M${-shaft} 0V${neck}H${-flare}L0 ${-length}L${flare} ${neck}H${shaft}V0Z`;
+}
+
+function partCentre(data, disc, name, index, step) {
+  const sizes = data.sizes, share = (360 * index) / disc.groups[name].force[0].length;
+  if (name === "pins") return polar(sizes.pin_circle, share);
+  if (name === "bushes") return polar(sizes.bush_circle, data.first_bush[step] + share);
+  return polar(sizes.crank_pin + sizes.roller, data.first_roller[step] + share, disc.centre[step]);
+}
+
+// Each draw function builds its picture once, and returns the function that moves it to a step.
+function drawDrive(svg, data, disc) {
+  const sizes = data.sizes, reach = 1.1 * sizes.housing, letter = 0.034 * reach;
+  const radii = { pins: sizes.pin, bushes: sizes.bush, rollers: sizes.roller };
+  const peak = Math.max(...data.discs.flatMap((one) => Object.values(one.groups).map((group) => greatest(group.force))));
+  const scale = (0.5 * sizes.pin_circle) / (peak || 1), width = 0.008 * reach;
+  // Browsers refuse to draw small letters, so they are drawn large and scaled down.
+  const label = (parent, text, attributes) => shape(parent, "text", { "font-size": 20, ...attributes }, text);
+  const place = (node, [x, y]) => set(node, { transform: `translate(${x} ${y}) scale(${letter / 20})` });
+
+  svg.replaceChildren();
+  set(svg, { viewBox: `${-reach} ${-reach} ${2 * reach} ${2 * reach}` });
+  shape(svg, "circle", { class: "housing", r: sizes.housing });
+  const body = shape(svg, "g", { class: "disc" });
+  shape(body, "path", { class: "body", d: `M${disc.profile.map(([x, y]) => `${x} ${-y}`).join("L")}Z` });
+  for (const [x, y, r] of disc.holes) shape(body, "circle", { class: "hole", cx: x, cy: -y, r });
+  const crank = shape(svg, "circle", { class: "crank", r: sizes.crank_pin });
+  shape(svg, "path", { d: `M${-letter / 2} 0h${letter}M0 ${-letter / 2}v${letter}` });
+  const [parts, arrows, numbers] = [0, 1, 2].map(() => shape(svg, "g"));
+  if (peak) {
+    const force = roundStep(peak / 4), foot = 0.96 * reach;
+    shape(svg, "path", { class: "arrow", d: arrowPath(scale * force, width), transform: `translate(${-foot} ${foot}) rotate(90)` });
+    place(label(svg, `${+force.toPrecision(1)} N`, { class: "scale" }), [-foot, foot - 1.3 * letter]);
+  }
+
+  const contacts = Object.entries(disc.groups).flatMap(([name, group]) =>
+    group.force[0].map((_, index, all) => {
+      const names = { "data-group": name, "data-number": index + 1 };
+      const numbered = radii[name] && index % Math.ceil(all.length / 45) === 0;
+      return {
+        name, group, index,
+        part: radii[name] && shape(parts, "circle", { class: `part ${name}`, r: radii[name], ...names }),
+        arrow: shape(arrows, "path", { class: `arrow ${name}`, ...names }),
+        number: numbered && label(numbers, index + 1),
+      };
+    }));
+
+  return (step) => {
+    const turn = data.ring_turn[step], [x, y] = seen(disc.centre[step], turn);
+    set(body, { transform: `translate(${x} ${y}) rotate(${disc.turn[step] + turn})` });
+    set(crank, { cx: x, cy: y });
+    for (const { name, group, index, part, arrow, number } of contacts) {
+      const force = group.force[step][index], start = seen([group.x[step][index], group.y[step][index]], turn);
+      const pose = `translate(${start.join(" ")}) rotate(${group.direction[step][index] + turn})`;
+      set(arrow, { d: force ? arrowPath(scale * force, width) : "M0 0", transform: pose, display: force ? "inline" : "none" });
+      if (!part) continue;
+      const [cx, cy] = seen(partCentre(data, disc, name, index, step), turn);
+      const outward = name === "pins" ? (1.05 * sizes.housing) / sizes.pin_circle : 1;
+      set(part, { cx, cy }).classList.toggle("loaded", force > 0);
+      if (number) place(number, [outward * cx, outward * cy]);
+    }
+  };
+}
+
+function drawBars(parent, namespace, data, name, group, quantity) {
+  const [left, right, top, bottom] = [46, 516, 30, 150], count = group.force[0].length, pitch = (right - left) / count;
+  const series = [["own", data.method, group[quantity]], ...(group.rigid ? [["rigid", "rigid disc", group.rigid[quantity]]] : [])];
+  const peak = Math.max(...series.map(([, , rows]) => greatest(rows))) || 1;
+  const interval = roundStep(peak / 4), levels = Math.ceil(peak / interval), scale = (bottom - top) / (levels * interval);
+  const svg = parent.appendChild(document.createElementNS(namespace, "svg"));
+  const title = `${group.part} ${quantity} (${UNITS[quantity]})`;
+  set(svg, { class: name, viewBox: "0 0 520 172", role: "img", "aria-label": title });
+  shape(svg, "text", { class: "title", x: left, y: 12 }, `${title}, by number`);
+  series.forEach(([kind, text], place) => {
+    shape(svg, "rect", { class: kind, x: 370 + 70 * place, y: 7, width: 10, height: 10 });
+    shape(svg, "text", { class: "key", x: 384 + 70 * place, y: 12 }, text);
+  });
+  for (let level = 0; level <= levels; level++) {
+    const y = bottom - level * interval * scale;
+    shape(svg, "line", { x1: left, x2: right, y1: y, y2: y });
+    shape(svg, "text", { class: "level", x: left - 5, y }, +(level * interval).toPrecision(3));
+  }
+  const every = roundStep(Math.max(count / 20, 1)), width = (0.84 * pitch) / series.length;
+  const bars = group.force[0].map((_, index) => {
+    const x = left + index * pitch, column = shape(svg, "g", { "data-group": name, "data-number": index + 1 });
+    if ((index + 1) % every === 0) shape(svg, "text", { x: x + pitch / 2, y: bottom + 11 }, index + 1);
+    shape(column, "rect", { class: "slot", x, y: top, width: pitch, height: bottom - top });
+    return series.map(([kind], place) => shape(column, "rect", { class: kind, x: x + 0.08 * pitch + place * width, width }));
+  });
+  return (step) =>
+    bars.forEach((pair, index) =>
+      pair.forEach((bar, place) => {
+        const height = scale * series[place][2][step][index];
+        set(bar, { y: bottom - height, height });
+      }));
+}
+
+function drawTable(parent, name, group) {
+  const columns = [["force (N)", group.force], ["pressure (MPa)", group.pressure]];
+  if (group.rigid) columns.push(["rigid (N)", group.rigid.force], ["rigid (MPa)", group.rigid.pressure]);
+  const table = shape(shape(parent, "div", { class: "table" }), "table", { "data-contacts": name });
+  const head = shape(shape(table, "thead"), "tr"), body = shape(table, "tbody");
+  for (const title of [group.part, ...columns.map(([text]) => text)]) shape(head, "th", { class: "number" }, title);
+  return (step) => {
+    body.replaceChildren();
+    group.force[step].forEach((_, index) => {
+      const values = columns.map(([, rows]) => rows[step][index]);
+      if (!values.some(Boolean)) return;
+      const row = shape(body, "tr");
+      for (const text of [index + 1, ...values.map(shown)]) shape(row, "td", { class: "number" }, text);
+    });
+  };
+}
+
+function describe(group, index, step) {
+  const pair = ({ force, pressure }) => `${shown(force[step][index])} N, ${shown(pressure[step][index])} MPa`;
+  const lines = [`${group.part} ${index + 1}: ${pair(group)}`];
+  if (group.gap[step][index]) lines.push(`Gap: ${shown(group.gap[step][index])} mm`);
+  if (group.rigid) lines.push(`Rigid disc: ${pair(group.rigid)}`);
+  return lines.join("\n");
+}
+
+function start(root) {
+  const find = (selector) => root.querySelector(selector);
+  const data = JSON.parse(find("script").textContent), steps = data.crank_angle.length;
+  const [slider, play, tip, stage, drive] = ["input", ".play", ".tip", ".stage", ".drive"].map(find);
+  const step = () => (slider ? slider.valueAsNumber : 0), disc = () => data.discs[find("select.disc").selectedIndex];
+  let movers = [], pointed = null, timer = null;
+
+  function build() {
+    const [charts, tables] = [".charts", ".contacts"].map(find);
+    charts.replaceChildren();
+    tables.replaceChildren();
+    movers = [drawDrive(drive, data, disc())];
+    for (const [name, group] of Object.entries(disc().groups)) {
+      movers.push(drawBars(charts, drive.namespaceURI, data, name, group, find(".quantity").value), drawTable(tables, name, group));
+    }
+    move();
+  }
+
+  function move() {
+    for (const mover of movers) mover(step());
+    const angle = +data.crank_angle[step()].toFixed(3);
+    const texts = {
+      disc: find("select.disc").value,
+      "crank-angle": angle,
+      windup: shown(data.windup[step()]),
+      "bearing-load": shown(disc().bearing_load[step()]),
+    };
+    for (const output of root.querySelectorAll("output")) output.textContent = texts[output.className];
+    slider?.setAttribute("aria-valuetext", `${angle} degrees`);
+    explain();
+  }
+
+  function explain() {
+    for (const node of stage.querySelectorAll("[data-group]")) {
+      node.classList.toggle("pointed", node.dataset.group === pointed?.group && node.dataset.number === pointed?.number);
+    }
+    tip.hidden = !pointed;
+    if (pointed) tip.textContent = describe(disc().groups[pointed.group], pointed.number - 1, step());
+  }
+
+  function point(event) {
+    pointed = event.target.closest("[data-group]")?.dataset;
+    explain();
+    tip.style.left = `${Math.max(0, Math.min(event.clientX + 14, document.documentElement.clientWidth - tip.offsetWidth - 4))}px`;
+    tip.style.top = `${Math.min(event.clientY + 16, innerHeight - tip.offsetHeight - 4)}px`;
+  }
+
+  function unpoint() {
+    pointed = null;
+    explain();
+  }
+
+  function setPlaying(playing) {
+    clearInterval(timer);
+    const stride = Math.ceil(steps / (30 * SECONDS_PER_SWEEP));
+    const advance = () => {
+      slider.value = (step() + stride) % steps;
+      move();
+    };
+    timer = playing ? setInterval(advance, Math.min((1000 * SECONDS_PER_SWEEP * stride) / steps, 500)) : null;
+    play.textContent = playing ? "Pause" : "Play";
+  }
+
+  for (const select of root.querySelectorAll("select")) select.addEventListener("change", build);
+  slider?.addEventListener("input", () => {
+    setPlaying(false);
+    move();
+  });
+  play?.addEventListener("click", () => setPlaying(timer === null));
+  stage.addEventListener("pointermove", point);
+  stage.addEventListener("pointerdown", point);
+  // A finger leaves as it lifts, and would hide the numbers that it asked for.
+  stage.addEventListener("pointerleave", (event) => event.pointerType !== "touch" && unpoint());
+  addEventListener("wheel", unpoint, { passive: true });
+  addEventListener("touchmove", unpoint, { passive: true });
+  root.hidden = false;
+  build();
+}
+
+document.querySelectorAll(".turntable").forEach(start);

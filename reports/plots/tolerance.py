@@ -1,0 +1,34 @@
+"""Plots of a tolerance study."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from trochos.design.tolerance_samples import FIGURES
+from trochos.design.tolerances import ToleranceResult
+from trochos.reports.plots.figures import DISC_COLOURS, label_chart, new_figure
+from trochos.reports.tables import shown
+
+LABELS = {figure: f"{figure.replace('_', ' ')} ({unit})" for figure, unit in FIGURES.items()}
+
+
+def distributions(result: ToleranceResult) -> Figure:
+    figure, panels = new_figure(f"Distributions over {result.samples} samples", result.case.name, (12.5, 6.5), 2, 3)
+    for axes, (name, label) in zip(panels, LABELS.items(), strict=True):
+        found, values = result.distribution(name), result.values[name][~np.isnan(result.values[name])]
+        margin = 1e-6 * values.max() or 0.5
+        axes.hist(values, 40, range=(values.min() - margin, values.max() + margin), color=DISC_COLOURS[0], alpha=0.75)
+        for key, style in (("nominal", ":"), ("p50", "-"), ("p99", "--")):
+            axes.axvline(found[key], color="black", linestyle=style, linewidth=1, label=f"{key} {shown(found[key])}")
+        axes.legend(frameon=False, fontsize=8, ncols=3, loc="lower center", bbox_to_anchor=(0.5, 1))
+        axes.locator_params(axis="x", nbins=5)
+        label_chart(axes, label, "Samples")
+    return figure
+
+
+def influence(result: ToleranceResult) -> Figure:
+    figure, panels = new_figure("RMS change caused by each tolerance alone", result.case.name, (12.5, 6), 2, 3)
+    names = result.ranking[::-1]
+    for axes, (name, label) in zip(panels, LABELS.items(), strict=True):
+        axes.barh(names, [result.influence[one][name] for one in names], color=DISC_COLOURS[0])
+        label_chart(axes, label, "")
+    return figure

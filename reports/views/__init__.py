@@ -1,0 +1,13 @@
+"""One view for each kind of result, in the module of that kind's name."""
+
+from importlib import import_module
+from typing import cast
+
+from trochos.reports.view import View
+from trochos.solvers.result import Result
+from trochos.solvers.staged import Staged
+
+
+def view_of(result: Result) -> View:
+    module = import_module(f"{__name__}.{'staged' if isinstance(result, Staged) else result.kind}")
+    return cast(View, module.view(result))

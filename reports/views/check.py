@@ -1,0 +1,36 @@
+"""Derived dimensions, and how the parts fit."""
+
+from collections.abc import Sequence
+
+from trochos.design.geometry_check import UNITS, Check
+from trochos.reports.tables import Section
+from trochos.reports.view import Answer, View
+from trochos.reports.views.common import drawings, drive_of, title_of
+
+
+def view(result: Check) -> View:
+    case = result.case
+    dimensions = [(name.replace("_", " "), value, UNITS.get(name, "mm")) for name, value in result.dimensions.items()]
+    conditions = [
+        [one["name"], one["margin"], "ok" if one["holds"] else "FAILS", one["key"].partition(" (")[0]]
+        for one in result.conditions
+    ]
+    sections = [
+        Section("Dimensions", rows=dimensions),
+        Section("Conditions", ["", "margin (mm)", "", "margin on"], conditions),
+    ]
+    return View(
+        title_of(case),
+        f"{drive_of(case)}; the {case.drive.fixed} is fixed",
+        fit_answer(result.problems, case.ratio),
+        {"Drawing": drawings(case), "Fit": sections},
+        result.warnings,
+        "trochos check case.toml",
+    )
+
+
+def fit_answer(problems: Sequence[str], ratio: float) -> Answer:
+    if problems:
+        return Answer(False, "This drive cannot be built.", problems)
+    way = f"The output turns once for {abs(ratio):g} input turns, {'with' if ratio > 0 else 'against'} them."
+    return Answer(True, "The parts fit.", [way, "Strength is not judged here; `rate` does that."])

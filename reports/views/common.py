@@ -1,0 +1,98 @@
+"""Blocks that several views share."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+from trochos.reducer.case import Case
+from trochos.reducer.feasibility import layout_problems, profile_is_sound
+from trochos.reducer.stages import overall_ratio, stages_of
+from trochos.reports.files import disc_suffix
+from trochos.reports.plots import drawing
+from trochos.reports.plots.dimensions import dimension_drawing
+from trochos.reports.tables import Section
+from trochos.reports.view import Block, Plot
+from trochos.solvers.run_result import RunResult
+from trochos.solvers.sweep_result import SweepResult
+
+Peaks = Mapping[str, Mapping[str, Any]]
+
+
+def title_of(case: Case) -> str:
+    return case.name.strip() or "Cycloidal reducer"
+
+
+def drive_of(case: Case) -> str:
+    if case.second:
+        return f"Two stages, {case.second.layout}, ratio {overall_ratio(stages_of(case)):+g}"
+    discs = f", {case.disc.count} discs" if case.disc.count > 1 else ""
+    return f"{case.ring.pins} pins, {case.lobes} lobes{discs}, ratio {case.ratio:+d}"
+
+
+def subject_of(case: Case, position: str, method: str = "") -> str:
+    way = f"method {method or case.analysis.method}, plane {case.analysis.plane}"
+    return f"{drive_of(case)}; {case.load.torque:g} N*m, {position}; {way}"
+
+
+def drawings(case: Case) -> list[Block]:
+    """One for each stage that has a profile to draw."""
+    stages = () if any(layout_problems(case)) else stages_of(case)
+    return [
+        Plot(
+            f"stage{number}_drawing" if case.second else "drawing",
+            partial(dimension_drawing, stage.case),
+            "The drive from the front and in section, with its dimensions",
+            wide=True,
+        )
+        for number, stage in enumerate(stages, 1)
+        if profile_is_sound(stage.case)
+    ]
+
+
+def worst_contacts(peaks: Peaks, prefix: str = "") -> Section:
+    keys = "force", "pressure", "disc", "number", "crank_angle"
+    return Section(
+        f"{prefix}worst contacts".capitalize(),
+        ["", "force (N)", "pressure (MPa)", "on disc", "at no.", "at crank (deg)"],
+        [[name, *(peak[key] for key in keys)] for name, peak in peaks.items()],
+    )
+
+
+def contact_stress(peaks: Peaks, prefix: str = "") -> Section:
+    return Section(
+        f"{prefix}contact stress".capitalize(),
+        ["", "pressure (MPa)", "shear in disc (MPa)", "at depth (mm)"],
+        [[name, peak["pressure"], peak["shear"], peak["shear_depth"]] for name, peak in peaks.items()],
+    )
+
+
+def disc_stress(discs: Sequence[Peaks], cyclic: bool, prefix: str = "") -> list[Block]:
+    """`discs` holds the rim's and the web's figures of each disc."""
+    keys = ["tension", "compression", *["range"] * cyclic, "on"]
+    rows = [
+        [f"disc {number} {name}" if len(discs) > 1 else name, *(region[key] for key in keys)]
+        for number, regions in enumerate(discs, 1)
+        for name, region in regions.items()
+    ]
+    title = f"{prefix}disc stress".capitalize() + ", apart from the contact zones (MPa)"
+    return [Section(title, ["", *keys[:-1], "greatest on"], rows)] if rows else []
+
+
+def stress_blocks(result: RunResult | SweepResult) -> list[Block]:
+    stresses = [disc.stress for disc in result.discs if disc.stress]
+    plots = [
+        Plot(
+            f"rim_and_web{disc_suffix(index)}",
+            partial(drawing.rim_and_web, stress, result.case, index),
+            "Stress along the disc's boundary",
+            wide=isinstance(result, SweepResult),
+        )
+        for index, stress in enumerate(stresses)
+    ]
+    regions = [stress.regions() for stress in stresses]
+    return [contact_stress(result.peaks), *disc_stress(regions, isinstance(result, SweepResult)), *plots]
+
+
+def member_torques(torques: Mapping[str, float], basis: str) -> Section:
+    rows = [(name.replace("_", " of stage "), torque) for name, torque in torques.items()]
+    return Section(f"Torque on each member, {basis} (N*m, clockwise)", rows=rows)

@@ -1,0 +1,33 @@
+"""The three methods side by side."""
+
+from functools import partial
+
+from trochos.design.comparison import Comparison
+from trochos.reports.plots.loads import side_by_side
+from trochos.reports.tables import Cell, Section
+from trochos.reports.view import Plot, View
+from trochos.reports.views.answers import position_answer
+from trochos.reports.views.common import drawings, subject_of, title_of
+
+
+def view(result: Comparison) -> View:
+    case, results = result.case, list(result.methods.values())
+    rows: list[list[Cell]] = [
+        [f"{name} {key} ({unit})", *(one.peaks[name][key] for one in results)]
+        for name in results[0].peaks
+        for key, unit in (("force", "N"), ("pressure", "MPa"))
+    ]
+    rows.append(["crank bearing load (N)", *(max(float(disc.bearing_load) for disc in one.discs) for one in results)])
+    rows.append(["wind-up (arcsec)", *(one.windup for one in results)])
+    plots = [
+        Plot(group, partial(side_by_side, result, group), f"Loads on the {group} by each method")
+        for group in results[0].peaks
+    ]
+    return View(
+        title_of(case),
+        subject_of(case, f"crank at {case.load.crank_angle:g} deg", "elastic for the verdict"),
+        position_answer(result.verdict, case, "elastic"),
+        {"Drawing": drawings(case), "Loads": [Section("Peaks", ["", *result.methods], rows), *plots]},
+        result.warnings,
+        "trochos compare case.toml",
+    )

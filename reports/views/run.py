@@ -1,0 +1,91 @@
+"""One crank angle."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from trochos.reports.files import disc_suffix
+from trochos.reports.plots import drawing
+from trochos.reports.plots.figures import PART_NAMES
+from trochos.reports.plots.loads import distribution
+from trochos.reports.tables import Cell, Section
+from trochos.reports.view import Block, Plot, Turntable, View
+from trochos.reports.views.answers import position_answer
+from trochos.reports.views.common import stress_blocks, subject_of, title_of
+from trochos.solvers.run_result import RunResult
+
+LOAD_COLUMNS = (
+    "disc", "group", "number", "force_N", "pressure_MPa", "disc_pressure_MPa", "half_width_mm", "gap_mm",
+    "x_mm", "y_mm",
+)  # fmt: skip
+
+
+def view(result: RunResult) -> View:
+    case = result.case
+    assemblies = [
+        Plot(f"assembly{disc_suffix(index)}", partial(drawing.assembly, result, index), "The drive with its forces")
+        for index in range(len(result.discs))
+    ]
+    figures: list[list[Cell]] = [
+        ["wind-up", result.windup, "arcsec"],
+        ["crank bearing load", max(float(disc.bearing_load) for disc in result.discs), "N"],
+    ]
+    topics: dict[str, list[Block]] = {
+        "Drawing": [Turntable(result, [*assemblies, *_distributions(result, "force")])],
+        "Loads": [_contacts(result), Section("Drive", rows=figures)],
+        "Stresses": [*stress_blocks(result), *_fields(result), *_distributions(result, "pressure")],
+    }
+    return View(
+        title_of(case),
+        subject_of(case, f"crank at {result.crank_angle:g} deg"),
+        position_answer(result.verdict, case),
+        topics,
+        result.warnings,
+        "trochos run case.toml",
+        {"loads": (LOAD_COLUMNS, _load_rows(result))},
+    )
+
+
+def _contacts(result: RunResult) -> Section:
+    def peak(values: np.ndarray) -> tuple[float, int | None]:
+        return float(values.max()), int(values.argmax()) + 1 if values.any() else None
+
+    rows: list[list[Cell]] = []
+    for number, disc in enumerate(result.discs, 1):
+        for name, group in disc.groups():
+            label, loaded = f"disc {number} {name}" if len(result.discs) > 1 else name, np.count_nonzero(group.force)
+            rows.append([label, f"{loaded} of {len(group)}", *peak(group.force), *peak(group.pressure)])
+    return Section("Contacts", ["", "loaded", "force (N)", "at no.", "pressure (MPa)", "at no."], rows)
+
+
+def _distributions(result: RunResult, quantity: str) -> Iterator[Plot]:
+    for group, _ in result.discs[0].groups():
+        shows = f"The {quantity} at each {PART_NAMES[group].lower()}"
+        yield Plot(f"{group}_{quantity}", partial(distribution, result, group, quantity), shows)
+
+
+def _fields(result: RunResult) -> Iterator[Block]:
+    if result.case.analysis.method == "li" and (
+        peaks := [disc.field_peaks for disc in result.discs if disc.field_peaks]
+    ):
+        rows = [(label, max(peak[name] for peak in peaks)) for name, label in drawing.STRESSES.items()]
+        note = (
+            "Near a contact these grow as the mesh is refined; the elastic method gives converged rim and web stress."
+        )
+        yield Section("Peaks in the mesh (MPa)", rows=rows, notes=[note])
+    for index, disc in enumerate(result.discs):
+        if disc.field:
+            yield Plot(f"mesh{disc_suffix(index)}", partial(drawing.mesh, result, index))
+            for stress in drawing.STRESSES:
+                shows = "Contours of von Mises stress" if stress == "von_mises" else ""
+                yield Plot(stress + disc_suffix(index), partial(drawing.contour, result, index, stress), shows)
+
+
+def _load_rows(result: RunResult) -> Iterator[list[Any]]:
+    for number, disc in enumerate(result.discs, 1):
+        for name, group in disc.groups():
+            columns = [group.force, group.pressure, group.disc_pressure, group.half_width, group.gap, *group.point.T]
+            for part, values in enumerate(np.transpose(columns).tolist(), 1):
+                yield [number, name, part, *values]

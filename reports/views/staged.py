@@ -1,0 +1,52 @@
+"""Two stages: each one's own view, topic by topic, under one answer."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from trochos.design.geometry_check import StagedCheck
+from trochos.reports.tables import Section
+from trochos.reports.view import Block, Plot, Turntable, View
+from trochos.reports.views import view_of
+from trochos.reports.views.answers import position_answer, sweep_answer
+from trochos.reports.views.check import fit_answer
+from trochos.reports.views.common import drive_of, member_torques, subject_of, title_of
+from trochos.reports.views.sweep import command_for, span_of
+from trochos.solvers.staged import StagedLoads
+
+
+def view(result: StagedCheck | StagedLoads[Any]) -> View:
+    case, stages = result.case, [view_of(stage) for stage in result.stages]
+    topics: dict[str, list[Block]] = {}
+    for number, stage in enumerate(stages, 1):
+        for topic, blocks in stage.topics.items():
+            topics.setdefault(topic, []).extend(_of_stage(block, number, stage.subject) for block in blocks)
+    torques, command = member_torques(result.torques, "without friction"), stages[0].command
+    if isinstance(result, StagedCheck):
+        subject, answer = drive_of(case), fit_answer(result.problems, result.ratio)
+    else:
+        low, high = np.min(result.windup), np.max(result.windup)
+        windup = f"Wind-up of the output: {low:.4g}" + (f" to {high:.4g}" if high > low else "") + " arcsec."
+        torques, angles = replace(torques, notes=[windup]), np.atleast_1d(result.crank_angle)
+        if result.kind == "run":
+            subject, answer = subject_of(case, f"crank at {angles[0]:g} deg"), position_answer(result.verdict, case)
+        else:
+            subject, answer = subject_of(case, span_of(angles)), sweep_answer(result.verdict, case, len(angles))
+            command = command_for(angles)
+    topics.setdefault("Loads", []).insert(0, torques)
+    tables = {
+        f"stage{number}_{name}": table for number, stage in enumerate(stages, 1) for name, table in stage.tables.items()
+    }
+    return View(title_of(case), subject, answer, topics, result.warnings, command, tables)
+
+
+def _of_stage(block: Block, number: int, subject: str) -> Block:
+    def renamed(plot: Plot) -> Plot:
+        return replace(plot, name=f"stage{number}_{plot.name}")
+
+    if isinstance(block, Section):
+        return replace(block, title=f"Stage {number}: {block.title[:1].lower()}{block.title[1:]}")
+    if isinstance(block, Turntable):
+        return Turntable(block.result, [renamed(plot) for plot in block.stills], f"Stage {number}: {subject}")
+    return renamed(block)

@@ -1,0 +1,77 @@
+"""A tolerance study."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from trochos.design.tolerance_samples import COLUMNS, FIGURES
+from trochos.design.tolerances import FAILURE, ToleranceResult
+from trochos.reports.plots import tolerance as plots
+from trochos.reports.tables import Cell, Section, column_name, shown
+from trochos.reports.view import Answer, Block, Plot, View
+from trochos.reports.views.answers import answer_of
+from trochos.reports.views.common import drawings, subject_of, title_of
+
+
+def view(result: ToleranceResult) -> View:
+    case, ranking = result.case, result.ranking
+    histograms = Plot("distributions", partial(plots.distributions, result), "A histogram of each figure", wide=True)
+    topics: dict[str, list[Block]] = {"Drawing": drawings(case), "Scatter": [_percentiles(result), histograms]}
+    if len(ranking) > 1:
+        rows: list[list[Cell]] = [
+            [plots.LABELS[figure], *(result.influence[name][figure] for name in ranking)] for figure in FIGURES
+        ]
+        topics["Influence"] = [
+            Section("Each tolerance alone: RMS change", ["", *ranking], rows),
+            Plot(
+                "influence", partial(plots.influence, result), "The change that each tolerance causes alone", wide=True
+            ),
+        ]
+    header = ["sample", *(column_name(*column) for column in COLUMNS.items()), "failure"]
+    return View(
+        title_of(case),
+        subject_of(case, f"{result.samples} samples at {result.steps} crank angles, seed {result.seed}", "elastic"),
+        _answer(result),
+        topics,
+        result.warnings,
+        f"trochos tolerance case.toml --samples {result.samples} --seed {result.seed} --steps {result.steps}",
+        {"samples": (header, _samples(result))},
+    )
+
+
+def _answer(result: ToleranceResult) -> Answer:
+    share, (low, high) = result.not_assembling["share"], result.not_assembling["interval"]
+    notes = [
+        f"Would not assemble freely: {share:.1%} of the samples (95 % interval: {low:.1%} to {high:.1%}).",
+        *[f"The tolerance that matters most for the pin pressure is {name}." for name in result.ranking[:1]],
+        "Only contact pressure is judged here; `rate` judges the whole nominal drive.",
+    ]
+    answer = answer_of(result.verdict, result.case, "at the 99th percentile", notes, "elastic")
+    # A drive that is strong enough but jams is no pass.
+    if troubles := [f"{share:.1%} would jam"] * (share > 0.01) + [f"{len(result.failed)} have no solution"] * bool(
+        result.failed
+    ):
+        headline = f"{answer.headline} Of the samples, {' and '.join(troubles)}."
+        return replace(answer, good=None if answer.good else answer.good, headline=headline)
+    return answer
+
+
+def _percentiles(result: ToleranceResult) -> Section:
+    rows: list[list[Cell]] = []
+    for figure, label in plots.LABELS.items():
+        found = result.distribution(figure)
+        rows.append([label, found["nominal"]])
+        for key in ("p50", "p99"):
+            ends = ("?" if end is None else shown(end) for end in found[f"{key}_interval"])
+            rows[-1] += [found[key], " to ".join(ends)]
+    notes = ["An end marked ? needs more samples."] * any("?" in str(cell) for row in rows for cell in row)
+    header = ["", "nominal", "median", "95 % interval", "99th", "95 % interval"]
+    return Section("Worst over the turn", header, rows, notes)
+
+
+def _samples(result: ToleranceResult) -> Iterator[list[Any]]:
+    for number, row in enumerate(np.transpose([result.values[name] for name in COLUMNS]).tolist(), 1):
+        yield [number, *[None] * len(row), FAILURE] if np.isnan(row[0]) else [number, *row, None]

@@ -1,0 +1,66 @@
+"""Will it hold: figures against their allowables."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+
+@dataclass(frozen=True)
+class Margin:
+    name: str
+    kind: Literal["pressure", "disc", "shaft", "life"]
+    value: float
+    unit: str
+    safety_factor: float | None
+    """Allowable over stress, or life over the life asked for; None without load or allowable."""
+    required: float
+    exponent: float = field(default=1.0, repr=False, compare=False)
+    """The factor falls roughly as the torque to this power."""
+
+    @property
+    def holds(self) -> bool | None:
+        return self.safety_factor >= self.required if self.safety_factor else None
+
+    @property
+    def usage(self) -> float:
+        """1 where the margin is just used up, and 0 where it is not judged."""
+        return self.required / self.safety_factor if self.safety_factor else 0.0
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "exponent"} | {"holds": self.holds}
+
+
+@dataclass(frozen=True)
+class Verdict:
+    margins: tuple[Margin, ...]
+
+    @classmethod
+    def joined(cls, parts: Iterable[tuple[str, "Verdict"]]) -> "Verdict":
+        """Each part's margins, led by its label."""
+        return cls(tuple(replace(one, name=f"{label} {one.name}") for label, part in parts for one in part.margins))
+
+    @property
+    def worst(self) -> Margin | None:
+        return max((one for one in self.margins if one.safety_factor), key=lambda one: one.usage, default=None)
+
+    @property
+    def holds(self) -> bool | None:
+        """None unless something fails or every pressure is judged: sound shafts say nothing of the teeth."""
+        if self.worst and not self.worst.holds:
+            return False
+        unjudged = any(one.kind == "pressure" and one.holds is None for one in self.margins)
+        return None if unjudged or not self.worst else True
+
+    @property
+    def limit(self) -> str | None:
+        """The margin that is most used up."""
+        return self.worst.name if self.worst else None
+
+    @property
+    def safety_factor(self) -> float | None:
+        """That of the limit."""
+        return self.worst.safety_factor if self.worst else None
+
+    def to_dict(self) -> dict[str, Any]:
+        margins = [margin.to_dict() for margin in self.margins]
+        return {"holds": self.holds, "safety_factor": self.safety_factor, "limit": self.limit, "margins": margins}
