@@ -74,7 +74,7 @@ def force_rows(result, answer):
     """For each group: both peaks, and the worst difference in percent of the peak. A part left out carries nothing."""
     for number, disc in enumerate(result.discs, 1):
         for name, group in disc.groups():
-            if name == "journal":
+            if name == "bore":
                 ours, theirs = np.array([disc.bearing_load]), np.array([answer.forces[f"D{number}JOURNAL"]])
             else:
                 names = [f"D{number}{LABELS[name]}{part + 1}" for part in range(len(group))]

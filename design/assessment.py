@@ -103,6 +103,12 @@ class Assessment:
     def _pressures_are_judged(self) -> bool:
         return all(margin.safety_factor for margin in self.verdict.margins if margin.kind == "pressure")
 
+    @property
+    def _is_linear(self) -> bool:
+        """Then every margin follows its power of the torque exactly."""
+        loose = any(stage.case.bearing.clearance for stage in self.running.stages)
+        return self.case.analysis.method == "rigid" and self.running.fit is None and not loose
+
     def _reserve(self, kinds: tuple[str, ...], prefix: str = "") -> tuple[float, str] | None:
         """Clearance and Hertz's law make the loads nonlinear, so each estimate is solved afresh until it holds."""
         share, low, high = 1.0, 0.0, np.inf
@@ -117,7 +123,7 @@ class Assessment:
             if not reserves:
                 return None
             name, reserve = min(reserves.items(), key=lambda item: item[1])
-            if abs(reserve - 1) < 0.005:
+            if abs(reserve - 1) < 0.005 or self._is_linear:
                 return share * reserve, name
             low, high = (share, high) if reserve > 1 else (low, share)
             if high < 1.005 * low:

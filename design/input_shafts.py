@@ -32,7 +32,7 @@ def input_shaft(stages: Sequence[Stage], turns: Sequence[SweepResult], torque: f
         case, build, offset = turn.case, Build.of(turn.case), np.radians(stage.crank_offset)
         for index, disc in enumerate(turn.discs):
             places.append(start + build.disc_starts[index] + case.disc.width / 2)
-            on_crank = -(disc.rollers.resultant + disc.journal.resultant)
+            on_crank = -(disc.rollers.resultant + disc.bore.resultant)
             forces.append(rotate(on_crank, offset - case.crank_in_ring(turn.crank_angle)))
             throws.append(orbiting(case) * direction(offset + TURN * index / case.disc.count))
         span = start + build.stack_length + build.crank_end_gap

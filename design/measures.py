@@ -14,7 +14,7 @@ from trochos.reducer.errors import CaseError
 from trochos.solvers.analysis import sweep_stage
 from trochos.solvers.disc_result import DiscResult
 from trochos.solvers.stiffness import StiffnessCurve
-from trochos.solvers.strength import pressure_margins
+from trochos.solvers.strength import SURFACES, pressure_margins
 from trochos.solvers.sweep_result import SweepResult
 from trochos.solvers.verdict import Verdict
 
@@ -144,7 +144,7 @@ MEASURES = {
     "mass": Measure("kg", lambda one: one.unloaded("mass")),
     **{
         f"peak_{part}_{quantity}": Measure(unit, partial(_peak, group, quantity))
-        for part, group in (("pin", "pins"), ("bush", "bushes"), ("roller", "rollers"), ("bore", "journal"))
+        for group, part in SURFACES.items()
         for quantity, unit in (("force", "N"), ("pressure", "MPa"))
     },
     "bearing_load": Measure("N", lambda one: max(float(disc.bearing_load.max()) for disc in one.discs)),

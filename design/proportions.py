@@ -73,7 +73,7 @@ def _candidates(brief: Brief) -> Iterator[Tables]:
             bearing = {"stiffness": rounded(5000 * bore, 2)}
         tables = {
             "format": 1,
-            "name": f"{pins - (brief.fixed == 'ring')}:1 drive for {brief.torque:g} N*m",
+            "name": f"{pins - (brief.fixed == 'ring')}:1 drive with {brief.material} discs",
             "drive": {"fixed": brief.fixed},
             "ring": {
                 "pins": pins,

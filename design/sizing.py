@@ -16,6 +16,9 @@ from trochos.reducer.materials import BUILT_IN
 from trochos.solvers.verdict import Margin, Verdict
 
 _FINALISTS = 3
+# They are compared at a few positions, a prime number so that no pitch of pins falls in step with them.
+# The winner is then judged as `rate` will judge it.
+_ROUGH_STEPS = 47
 # A disc's width over the outer diameter: narrower ones buckle and tilt, and wider ones do not bear evenly.
 _NARROWEST, _WIDEST = 0.03, 0.2
 
@@ -67,18 +70,22 @@ def size_drive(
     widths = rounded(_NARROWEST * outer, 2, up=True), rounded(_WIDEST * outer, 2)
     if "disc.width" in brief.changes:
         widths = (Case(**candidates[0]).disc.width,) * 2
-    sized = [found for tables in candidates[:_FINALISTS] if (found := _narrowest(tables, widths))]
-    if holding := [found for found in sized if found.verdict.holds]:
-        return min(holding, key=lambda found: (found.width, found.worst.usage))
-    raise NoSolutionError(_shortfall(brief, sized))
+    rough = [found for tables in candidates[:_FINALISTS] if (found := _narrowest(tables, widths, _ROUGH_STEPS))]
+    rough.sort(key=lambda found: (not found.verdict.holds, found.width, found.worst.usage))
+    for index, found in enumerate(rough):
+        if found.verdict.holds and (final := _narrowest(found.tables, widths, None, found.width)):
+            if final.verdict.holds:
+                return final
+            rough[index] = final
+    raise NoSolutionError(_shortfall(brief, [found for found in rough if not found.verdict.holds]))
 
 
-def _narrowest(tables: Tables, widths: tuple[float, float]) -> Sizing | None:
+def _narrowest(tables: Tables, widths: tuple[float, float], steps: int | None, first: float = 0.0) -> Sizing | None:
     """The narrowest that holds; failing that, the best that was seen; None if none has an equilibrium."""
-    width, tried = widths[1], dict[float, Sizing]()
+    width, tried = first or widths[1], dict[float, Sizing]()
     while width not in tried and len(tried) < 8:
         try:
-            tried[width] = found = _judged(with_changes(Case, tables, {"disc.width": width}))
+            tried[width] = found = _judged(with_changes(Case, tables, {"disc.width": width}), steps)
         except NoSolutionError:
             break
         # Width eases pressure and disc stress as less torque would, but does not help the shafts.
@@ -90,8 +97,8 @@ def _narrowest(tables: Tables, widths: tuple[float, float]) -> Sizing | None:
     return min(tried.values(), key=lambda found: found.worst.usage, default=None)
 
 
-def _judged(tables: Tables) -> Sizing:
-    verdict = Assessment(Case(**tables)).verdict
+def _judged(tables: Tables, steps: int | None) -> Sizing:
+    verdict = Assessment(Case(**tables), steps).verdict
     if not verdict.worst or not all(one.safety_factor for one in verdict.margins if one.kind == "pressure"):
         raise CaseError("material.allowable_pressure: missing, so nothing sets the size; allowed: 0.01 to 100000 MPa")
     return Sizing(tables, verdict, verdict.worst)

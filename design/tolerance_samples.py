@@ -86,7 +86,7 @@ def solve_batch(batch: Batch) -> dict[str, list[Any]]:
     def worst(values: Iterable[Floats]) -> Floats:
         return np.asarray(np.max([of_disc.reshape(count, -1).max(axis=1) for of_disc in values], axis=0))
 
-    bearings = [disc.rollers if case.bearing.rollers else disc.journal for disc in discs]
+    bearings = [disc.rollers if case.bearing.rollers else disc.bore for disc in discs]
     figures = {
         "peak_pin_pressure": worst(disc.pins.pressure for disc in discs),
         "peak_bush_pressure": worst(disc.bushes.pressure for disc in discs),

@@ -79,7 +79,7 @@ class ToleranceResult(Result):
             float(np.nanpercentile(self.values[f"peak_{part}_pressure"], 99))
             for part in ("pin", "bush", "bearing", "bore")
         )
-        group = "rollers" if self.case.bearing.rollers else "journal"
+        group = "rollers" if self.case.bearing.rollers else "bore"
         sides = ("pins", pin, pin), ("bushes", bush, bush), (group, bearing, bore)
         return Verdict(tuple(pressure_margin(self.case, *side) for side in sides))
 

@@ -74,11 +74,11 @@ class Output(Table):
     first_hole_angle: Angle = 0.0
     """Direction of hole 1 from the disc's centre at crank angle 0."""
     material: Material | None = None
-    """The material of the bushes and their shafts, if not `[material]`."""
+    """The material of the output pins and their bushes, if not `[material]`."""
     support: Literal["rigid", "cantilever", "ends"] = "rigid"
-    """The shafts do not bend, are clamped beside the first disc, or are clamped at both ends."""
+    """The output pins do not bend, are clamped beside the first disc, or are clamped at both ends."""
     shaft_radius: Length | None = None
-    """Radius of the shaft on which a bush rolls. By default bush and shaft are one piece, which slides."""
+    """Radius of the output pin on which a bush rolls. By default bush and pin are one piece, which slides."""
     end_gap: Distance = 0.0
     """Axial distance from the outer discs to the carrier's faces."""
 

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from trochos.solvers.surface_stress import DiscStress
 
 # Each group of contacts, and the table of the case that holds its counterparts' material.
-GROUPS: dict[str, Part] = {"pins": "ring", "bushes": "output", "rollers": "bearing", "journal": "bearing"}
+GROUPS: dict[str, Part] = {"pins": "ring", "bushes": "output", "rollers": "bearing", "bore": "bearing"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +25,7 @@ class Contacts:
 
     force: Floats
     pressure: Floats
-    """Peak Hertz pressure. For a roller, the higher of its two; in a journal, each cell's mean pressure."""
+    """Peak Hertz pressure. For a roller, the higher of its two; in a bore, each cell's mean pressure."""
     disc_pressure: Floats
     """The pressure on the disc. Differs from `pressure` only for rollers."""
     half_width: Floats
@@ -59,12 +59,12 @@ class Contacts:
 
 @dataclass(frozen=True, eq=False)
 class DiscResult:
-    """The contacts of one disc. A roller bearing leaves `journal` empty; any other leaves `rollers` empty."""
+    """The contacts of one disc. A roller bearing leaves `bore` empty; any other leaves `rollers` empty."""
 
     pins: Contacts
     bushes: Contacts
     rollers: Contacts
-    journal: Contacts
+    bore: Contacts
     find_field: "Callable[[], StressField] | None" = field(default=None, repr=False)
     find_stress: "Callable[[], DiscStress] | None" = field(default=None, repr=False)
     contact_elements: Floats | None = field(default=None, repr=False)
@@ -97,7 +97,7 @@ class DiscResult:
     @property
     def bearing_load(self) -> Floats:
         """Size of the force on the crank bearing: it carries the pin and the bush forces."""
-        return length(self.rollers.resultant + self.journal.resultant)
+        return length(self.rollers.resultant + self.bore.resultant)
 
     def groups(self) -> Iterator[tuple[str, Contacts]]:
         """The groups that this drive has."""

@@ -15,7 +15,7 @@ from trochos.solvers.verdict import Margin
 
 Discs = tuple[DiscResult, ...]
 
-_SURFACES = {"pins": "pin", "bushes": "bush", "rollers": "roller", "journal": "bore"}
+SURFACES = {"pins": "pin", "bushes": "bush", "rollers": "roller", "bore": "bore"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,10 +88,8 @@ def pressure_margin(case: Case, group: str, pressure: float, on_disc: float) -> 
     loaded = [(material.allowable_pressure, peak) for material, peak in sides if peak and not material.rigid]
     ratios = [allowable / peak for allowable, peak in loaded if allowable]
     factor = min(ratios) if ratios and len(ratios) == len(loaded) else None
-    exponent = 1.0 if group == "journal" else 0.5
-    return Margin(
-        f"{_SURFACES[group]} pressure", "pressure", pressure, "MPa", factor, case.duty.safety_factor, exponent
-    )
+    exponent = 1.0 if group == "bore" else 0.5
+    return Margin(f"{SURFACES[group]} pressure", "pressure", pressure, "MPa", factor, case.duty.safety_factor, exponent)
 
 
 def pin_beams(case: Case, discs: Discs) -> Iterator[tuple[str, ShaftStress]]:

@@ -100,7 +100,7 @@ def test_a_catalogue_bearing_has_the_stiffness_that_it_is_given(elastic):
     firm, soft = (analyse(elastic.replace({**parts, "bearing": {"stiffness": k}})) for k in (1e11, 1e7))
     load = float(soft.discs[0].bearing_load)
     assert (soft.windup - firm.windup) * ARCSEC == pytest.approx(load**2 / (1e7 * 2000), rel=0.1)
-    cells = soft.discs[0].journal
+    cells = soft.discs[0].bore
     assert cells.force.max() == pytest.approx(4 * load / 48, rel=0.01)
     assert len(soft.discs[0].rollers) == 0
 
@@ -110,8 +110,8 @@ def test_a_journal_with_clearance_tends_to_hertz(elastic):
     curvature = 1 / 30.996 - 1 / 31
     hertz = np.sqrt(journal.bearing_load / 20 * curvature * 196_000 / 1.82 / np.pi)
     # The strip is some 40° wide and the web beside it gives way, so Hertz is only a guide.
-    assert journal.journal.pressure.max() == pytest.approx(hertz, rel=0.35)
-    assert 4 < np.count_nonzero(journal.journal.force) < 24
+    assert journal.bore.pressure.max() == pytest.approx(hertz, rel=0.35)
+    assert 4 < np.count_nonzero(journal.bore.force) < 24
 
 
 def test_identical_discs_share_the_torque_equally_and_a_cantilever_shifts_it(elastic):

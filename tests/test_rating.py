@@ -15,7 +15,7 @@ FRICTION = {"pins": 0.05, "bushes": 0.05, "bearing": 0.003}
 @pytest.fixture(scope="module")
 def steel(table1):
     return table1.replace(
-        {"material": "steel", "analysis": {"method": "rigid"}, "friction": FRICTION, "load.speed": 1500}
+        {"material": "steel", "analysis": {"method": "rigid", "mesh_size": 4}, "friction": FRICTION, "load.speed": 1500}
     )
 
 
@@ -52,8 +52,8 @@ def test_much_friction_locks_the_drive(steel):
 
 def test_amarasekara_2021_lies_between_both_readings_of_its_shaft():
     thesis = trochos.load_case("example:thesis-optimum")
-    assert trochos.rate(thesis).efficiency == pytest.approx(0.863, abs=0.002)
-    assert trochos.rate(thesis.replace({"disc.bore_radius": 15})).efficiency == pytest.approx(0.767, abs=0.002)
+    assert Assessment(thesis).efficiency == pytest.approx(0.863, abs=0.002)
+    assert Assessment(thesis.replace({"disc.bore_radius": 15})).efficiency == pytest.approx(0.767, abs=0.002)
 
 
 def test_friction_fitted_to_torque(steel):
@@ -112,8 +112,9 @@ def test_shafts_spline_and_life_by_hand(steel):
     assert rating.sliding["bushes"]["speed"] == pytest.approx(1500 * np.pi / 30 * 1.75e-3 * 34 / 33)
 
 
-def test_capacity_and_least_width_use_up_the_margin(steel):
-    case = steel.replace({"analysis": None, "modification.equidistant": 0.01, "duty.safety_factor": 1.1})
+@pytest.mark.parametrize("method", ["elastic", "rigid"])
+def test_capacity_and_least_width_use_up_the_margin(steel, method):
+    case = steel.replace({"analysis.method": method, "modification.equidistant": 0.01, "duty.safety_factor": 1.1})
     rating = trochos.rate(case, steps=12)
     torque, limit = rating.torque_capacity, rating.capacity_limit
     for changes in ({"load.torque": torque}, {"disc.width": rating.least_width[0]}):

@@ -8,6 +8,7 @@ import tomli_w
 
 import trochos
 from trochos.design import evaluation
+from trochos.design.assessment import Assessment
 from trochos.design.measures import DIMENSIONS, MEASURES
 from trochos.design.studyfile import load_study, study_examples
 from trochos.reports.plots.figures import image_bytes
@@ -120,7 +121,7 @@ def test_a_search_ends_when_its_choices_run_out():
 
 
 def test_two_workers_give_what_one_gives(searched):
-    assert trochos.optimise(SEARCH, workers=2).to_dict() == searched.to_dict()
+    assert trochos.optimise(SEARCH, workers=2).designs == searched.designs
 
 
 def test_an_interrupted_search_resumes(searched, tmp_path, monkeypatch):
@@ -135,7 +136,7 @@ def test_an_interrupted_search_resumes(searched, tmp_path, monkeypatch):
     monkeypatch.setattr(evaluation, "evaluate", counted)
     with pytest.raises(KeyboardInterrupt):
         trochos.optimise(SEARCH, checkpoint=checkpoint, workers=1)
-    assert trochos.optimise(SEARCH, checkpoint=checkpoint, workers=1).to_dict() == searched.to_dict()
+    assert trochos.optimise(SEARCH, checkpoint=checkpoint, workers=1).designs == searched.designs
     assert len(calls) == 90 + 3  # Only the task that was cut short is done again.
     for change in ({"changes": {"disc.width": 6}}, {"steps": 8}, {"limits": {}}):
         with pytest.raises(trochos.CaseError, match="cannot be resumed"):
@@ -151,7 +152,7 @@ def test_a_points_case_file_gives_its_figures(command):
     files = sorted(Path("study-optimise/front").iterdir())
     assert len(rows) == len(files) > 3
     for row, file in zip(rows, files, strict=True):
-        rating = trochos.rate(trochos.load_case(file), 7)
+        rating = Assessment(trochos.load_case(file), 7)
         assert rating.case.disc.width == 7
         assert [rating.efficiency, rating.inertia] == pytest.approx(
             [float(row["efficiency"]), float(row["inertia_kgmm2"])], rel=1e-9

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from trochos.reducer.case import Case
+from trochos.reducer.casefile import case_text
 from trochos.reducer.errors import CaseError
 from trochos.reducer.feasibility import require_feasible
 from trochos.reducer.fields import Quantity, read_option
@@ -18,7 +19,7 @@ from trochos.reports.cad.svg import svg_text
 from trochos.reports.files import AnyPath, atomic
 
 _FLAT, _SOLID = (".dxf", ".svg"), (".step", ".stp", ".stl")
-FORMATS = (*_FLAT, ".csv", ".txt", *_SOLID, ".gif", ".inp")
+FORMATS = (*_FLAT, ".csv", ".txt", *_SOLID, ".gif", ".inp", ".toml")
 _FLAT_PARTS = ("disc", "ring", "carrier", "crank", "assembly")
 _SOLID_PARTS = ("disc", "pins", "ring", "carrier", "crank", "assembly")
 _TOLERANCES = Quantity("mm", 1e-5, 0.1)
@@ -27,6 +28,7 @@ _FRAMES = Quantity("", 2, 720, whole=True)
 # A disc's number does no harm to a table or an equation, as all discs share one profile.
 _FORMATS_THAT_READ = {
     "part": (*_FLAT, *_SOLID),
+    "stage": FORMATS[:-1],
     "disc": (*_FLAT, ".csv", ".txt", *_SOLID),
     "tolerance": (*_FLAT, ".csv", *_SOLID),
     "per_lobe": (".csv",),
@@ -37,6 +39,7 @@ _FORMATS_THAT_READ = {
 @dataclass(frozen=True)
 class _Options:
     part: str = "disc"
+    stage: int = 1
     disc: int = 1
     tolerance: float = 0.001
     per_lobe: int | None = None
@@ -65,9 +68,11 @@ def export(
         raise CaseError(f"{path}: not a known format; allowed: {', '.join(FORMATS)}")
     require_feasible(case)
     stages = stages_of(case)
-    case = stages[int(read_option("--stage", stage, Quantity("", 1, len(stages), whole=True))) - 1].case
+    stage = int(read_option("--stage", stage, Quantity("", 1, len(stages), whole=True)))
+    case = case if suffix == ".toml" else stages[stage - 1].case
     options = _Options(
         part,
+        stage,
         int(read_option("--disc", disc, Quantity("", 1, case.disc.count, whole=True))),
         read_option("--tolerance", tolerance, _TOLERANCES),
         None if per_lobe is None else int(read_option("--per-lobe", per_lobe, _STEPS_PER_LOBE)),
@@ -123,6 +128,8 @@ def _text(case: Case, suffix: str, options: _Options) -> str:
     if suffix == ".csv":
         profile = Profile.of(case)
         return lobe_table(profile, options.per_lobe) if options.per_lobe else whole_table(profile, options.tolerance)
+    if suffix == ".toml":
+        return case_text(case)
     if suffix == ".txt":
         return equation_text(case)
     from trochos.reports.calculix import calculix_deck

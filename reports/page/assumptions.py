@@ -56,7 +56,7 @@ def assumptions(result: Result) -> Iterator[str]:
     yield "Pins and shafts are judged against static yield, without notches."
     if result.kind == "rate":
         yield "Losses are those of sliding at pins, bushes and crank bearing. Seals and churning are left out."
-    yield "Trochos agrees with resolved finite-element solutions, but has not been compared with measured loads."
+    yield "Trochos has not been compared with measured loads."
 
 
 def _materials(case: Case) -> list[Material]:

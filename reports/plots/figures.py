@@ -6,14 +6,17 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from PIL import Image
 
 from trochos.reports.files import printable
 
-COLOURS = {"pins": "#1f6fb2", "bushes": "#d9730d", "rollers": "#2b8a57", "journal": "#2b8a57"}
+COLOURS = {"pins": "#1f6fb2", "bushes": "#d9730d", "rollers": "#2b8a57", "bore": "#2b8a57"}
 DISC_COLOURS = ("#1f6fb2", "#c2410c", "#6d4aa7")
-PART_NAMES = {"pins": "Pin", "bushes": "Bush", "rollers": "Roller", "journal": "Bore cell"}
+PART_NAMES = {"pins": "Pin", "bushes": "Bush", "rollers": "Roller", "bore": "Bore cell"}
 
 
 class _Figure(Figure):
@@ -53,7 +56,14 @@ def any_script() -> Iterator[None]:
 
 
 def image_bytes(figure: Figure, dpi: int = 130) -> bytes:
-    buffer = io.BytesIO()
-    with any_script():
-        figure.savefig(buffer, format="png", dpi=dpi)
+    """As a PNG. `savefig` would lay the figure out and draw it twice."""
+    buffer, own_dpi, canvas = io.BytesIO(), figure.dpi, FigureCanvasAgg(figure)
+    figure.set_dpi(dpi)
+    try:
+        with any_script():
+            canvas.draw()  # type: ignore[no-untyped-call]
+        pixels = Image.fromarray(np.asarray(canvas.buffer_rgba()))  # type: ignore[no-untyped-call]
+        pixels.convert("RGB").save(buffer, "png", dpi=(dpi, dpi), compress_level=3)
+    finally:
+        figure.set_dpi(own_dpi)
     return buffer.getvalue()

@@ -19,7 +19,7 @@ def answer_of(verdict: Verdict, case: Case, where: str = "", notes: Sequence[str
     if unjudged := [one.name for one in verdict.margins if one.holds is None]:
         notes.append(f"Not judged, as the case gives no allowable: {', '.join(unjudged)}.")
     if method == "rigid":
-        notes.append("A rigid disc understates the peak loads. Confirm this with the elastic method.")
+        notes.append("A rigid disc understates the peak tooth load. Confirm this with the elastic method.")
     if method == "li":
         notes.append("The li method does not judge the disc's own stress; the elastic method does.")
     if verdict.holds is None or not worst or not worst.safety_factor:

@@ -40,7 +40,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="trochos",
         description="Loaded contact analysis of cycloidal gear reducers.",
-        epilog="Start with: trochos run example:li-table1",
+        epilog="Start with `trochos sweep example:li-elastic`, or size your own drive with `trochos new`.",
         allow_abbrev=False,  # A later option would break an abbreviation that a script relies on.
     )
     parser.add_argument("--version", action="version", version=f"trochos {__version__}")
@@ -104,7 +104,7 @@ def build_parser() -> argparse.ArgumentParser:
     tolerance.add_argument("--steps", type=int, default=36, metavar="N", help="positions in a turn (default: 36)")
 
     export = command("export", "write a file for another program", computes=False)
-    export.add_argument("file", metavar="FILE", help="a .dxf, .svg, .csv, .txt, .step, .stl, .gif or .inp file")
+    export.add_argument("file", metavar="FILE", help="a .dxf, .svg, .csv, .txt, .step, .stl, .gif, .inp or .toml file")
     export.add_argument(
         "--part", default="disc", help="disc (default), ring, carrier, crank or assembly; as a solid also pins"
     )
