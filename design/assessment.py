@@ -134,7 +134,7 @@ class Assessment:
 
     def _margins_at(self, share: float) -> tuple[Margin, ...]:
         if share not in self._at_share:
-            cycle = [(time, share * torque, speed) for time, torque, speed in self.case.duty.cycle]
+            cycle = [(time, min(share * torque, 1e8), speed) for time, torque, speed in self.case.duty.cycle]
             scaled = self.case.replace(
                 {"load.torque": min(max(share * self.case.load.torque, -1e8), 1e8), "duty.cycle": cycle}
             )

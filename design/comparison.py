@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, get_args
 
-from trochos.reducer.case import Case
+from trochos.reducer.case import Case, require_case
 from trochos.reducer.errors import CaseError
 from trochos.reducer.parts import Method
 from trochos.solvers.analysis import analyse_stage
@@ -29,6 +29,7 @@ class Comparison(Result):
 
 def compare(case: Case) -> Comparison:
     """The case's position by each method."""
+    require_case(case)
     if case.second:
         raise CaseError("second: compare takes one stage; allowed: a case without [second]")
     methods = {method: analyse_stage(case.replace({"analysis.method": method})) for method in get_args(Method)}

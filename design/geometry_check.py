@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from trochos.reducer.case import Case
+from trochos.reducer.case import Case, require_case
 from trochos.reducer.dimensions import Build
 from trochos.reducer.errors import CaseError
 from trochos.reducer.feasibility import (
     conditions,
     layout_problems,
     pin_gap_range,
+    play_warnings,
     problems,
     profile_is_sound,
     rim_thickness,
@@ -66,6 +67,7 @@ class StagedCheck(Staged[Check]):
 
 def check(case: Case) -> Check | StagedCheck:
     """Judge a case without refusing it."""
+    require_case(case)
     if not case.second:
         return _check_stage(case)
     if objections := list(layout_problems(case)):
@@ -127,6 +129,7 @@ def _warnings(case: Case, dimensions: dict[str, float]) -> Iterator[str]:
         )
     if not dimensions["least_pin_gap"] > 0 and not dimensions["greatest_pin_gap"] > 0:
         yield "the profile has no clearance: any error in making it will bind. See [modification]."
+    yield from play_warnings(case)
     if case.errors != Errors():
         from trochos.solvers.play import interference, interference_warnings
 

@@ -29,6 +29,12 @@ def rating_life(case: Case, load: Floats, rating: float, elements: Elements, spe
     return float(1e6 * duty.reliability_factor * duty.life_factor / wear) if wear > 1e-200 else None
 
 
+def duty_peak(case: Case) -> float | None:
+    """The duty cycle's greatest torque, if that is more than the case's own."""
+    peak = max((torque for _, torque, _ in case.duty.cycle), default=0.0)
+    return peak if peak > (1 + 1e-9) * abs(case.load.torque) else None
+
+
 def spline_pressure(spline: Spline, torque: float) -> float:
     """Amarasekara, Eq. 5.1."""
     return 1000 * torque * spline.service_factor / (spline.teeth * spline.height * spline.length * spline.mean_radius)
@@ -59,15 +65,23 @@ class Margins:
 
     @cached_property
     def verdict(self) -> Verdict:
+        """Strength is judged at the greatest torque that the case names."""
+        if not (peak := duty_peak(self.case)):
+            return Verdict((*self._strengths(), *self._lives()))
+        heaviest = self.case.replace({"load.torque": np.copysign(peak, self.case.load.torque), "duty.cycle": None})
+        strengths = Margins(Running(heaviest, len(self.running.angles)))._strengths()
+        return Verdict((*(replace(one, name=f"{one.name} at peak torque") for one in strengths), *self._lives()))
+
+    def _strengths(self) -> Iterator[Margin]:
         required, turns = self.case.duty.safety_factor, list(zip(self.prefixes, self.running.turns, strict=True))
-        found = [replace(one, name=prefix + one.name) for prefix, turn in turns for one in turn.verdict.margins]
-        found += [shaft.margin(name, required) for name, shaft in self._named_input_shafts()]
+        yield from (replace(one, name=prefix + one.name) for prefix, turn in turns for one in turn.verdict.margins)
+        yield from (shaft.margin(name, required) for name, shaft in self._named_input_shafts())
         for (prefix, turn), shaft in zip(turns, self.input_shafts, strict=False):
             if spline := turn.case.crank.spline:
                 pressure = spline_pressure(spline, shaft.stress.torque)
-                factor = spline.allowable_pressure / pressure
-                found.append(Margin(f"{prefix}spline pressure", "shaft", pressure, "MPa", factor, required))
-        return Verdict((*found, *self._lives()))
+                yield Margin.of_stress(
+                    f"{prefix}spline pressure", "shaft", pressure, spline.allowable_pressure, required
+                )
 
     def _named_input_shafts(self) -> Iterator[tuple[str, ShaftStress]]:
         for prefix, shaft in zip(self.prefixes, self.input_shafts, strict=False):
@@ -90,4 +104,6 @@ class Margins:
         for name, loads, rating, elements, speed_share in bearings:
             if rating and (hours := rating_life(self.case, loads, rating, elements, speed_share)):
                 factor = hours / self.case.duty.hours if self.case.duty.hours else None
-                yield Margin(f"{name} life", "life", hours, "h", factor, 1.0, LIFE_EXPONENTS[elements])
+                yield Margin(
+                    f"{name} life", "life", hours, "h", self.case.duty.hours, factor, 1.0, LIFE_EXPONENTS[elements]
+                )

@@ -33,7 +33,7 @@ class Rating(Result):
     losses: dict[str, float]
     circulating_power: float
     friction: dict[str, Any]
-    cycle: dict[str, Any]
+    by_step: dict[str, Any]
     loads: list[dict[str, Any]]
     sliding: dict[str, dict[str, float]]
     shafts: dict[str, dict[str, Any]]
@@ -77,7 +77,7 @@ def rate(case: Case, steps: int | None = None) -> Rating:
         losses=driving.losses,
         circulating_power=driving.circulating,
         friction={**running.friction._asdict(), "fit": None if running.fit is None else running.fit.tolist()},
-        cycle={
+        by_step={
             "crank_angle": running.angles.tolist(),
             "input_torque": driving.input_torque.tolist(),
             "back_input_torque": back.input_torque.tolist() if back else None,

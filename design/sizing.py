@@ -12,6 +12,7 @@ from trochos.reducer.case import Case
 from trochos.reducer.changes import with_changes
 from trochos.reducer.errors import CaseError, NoSolutionError
 from trochos.reducer.fields import Quantity, read_option
+from trochos.reducer.keys import value_at
 from trochos.reducer.materials import BUILT_IN
 from trochos.solvers.verdict import Margin, Verdict
 
@@ -50,6 +51,7 @@ def size_drive(
     changes: Mapping[str, Any] | None = None,
 ) -> Sizing:
     """The narrowest of a few well-proportioned drives that reaches `safety_factor` over a whole crank turn."""
+    ratio = ratio.strip().removesuffix(":1") if isinstance(ratio, str) else ratio
     least = 3 + (fixed == "carrier")
     whole = abs(int(read_option("--ratio", ratio, Quantity("", -399, 399, whole=True))))
     read_option("--ratio", whole, Quantity("", least, 399))
@@ -68,7 +70,7 @@ def size_drive(
         )
 
     widths = rounded(_NARROWEST * outer, 2, up=True), rounded(_WIDEST * outer, 2)
-    if "disc.width" in brief.changes:
+    if value_at(with_changes(Case, {}, brief.changes), "disc.width") is not None:
         widths = (Case(**candidates[0]).disc.width,) * 2
     rough = [found for tables in candidates[:_FINALISTS] if (found := _narrowest(tables, widths, _ROUGH_STEPS))]
     rough.sort(key=lambda found: (not found.verdict.holds, found.width, found.worst.usage))
@@ -113,6 +115,6 @@ def _shortfall(brief: Brief, sized: list[Sizing]) -> str:
     return (
         f"{wanted}: the limit is {worst.name}, with a safety factor of {worst.safety_factor:.2f} where "
         f"{worst.required:g} is needed, on discs {best.width:g} mm wide. It would carry roughly "
-        f"{rounded(share * brief.torque, 2):g} N*m; for the full torque, try a diameter of "
+        f"{float(f'{share * brief.torque:.2g}'):g} N*m; for the full torque, try a diameter of "
         f"{rounded(1.05 * brief.diameter / np.cbrt(share), 2, up=True):g} mm."
     )

@@ -68,10 +68,11 @@ class Study:
 
     def file_tables(self, case_file: str) -> dict[str, Any]:
         """What a study file needs to hold to run this study again, on the case in `case_file`."""
+        # All as tables: TOML would put lists first, and a search depends on the variables' order.
         variables = {
             one.key: {"low": one.bounds[0], "high": one.bounds[1], "count": len(one.values)}
             if one.bounds
-            else list(one.values)
+            else {"values": list(one.values)}
             for one in self.variables
         }
         limits = {

@@ -58,6 +58,14 @@ class ToleranceResult(Result):
         """The tolerances, by their effect on the peak pin pressure."""
         return sorted(self.influence, key=lambda name: -self.influence[name]["peak_pin_pressure"])
 
+    # The figures, as attributes of their keys' names.
+    peak_pin_pressure = property(lambda self: self.distribution("peak_pin_pressure"))
+    peak_bush_pressure = property(lambda self: self.distribution("peak_bush_pressure"))
+    peak_bearing_pressure = property(lambda self: self.distribution("peak_bearing_pressure"))
+    bearing_load = property(lambda self: self.distribution("bearing_load"))
+    transmission_error = property(lambda self: self.distribution("transmission_error"))
+    backlash = property(lambda self: self.distribution("backlash"))
+
     def distribution(self, figure: str) -> dict[str, Any]:
         """Percentiles, each with a 95 % interval from order statistics; an end that the samples cannot give is None."""
         values = np.sort(self.values[figure][~np.isnan(self.values[figure])])
@@ -74,14 +82,19 @@ class ToleranceResult(Result):
 
     @cached_property
     def verdict(self) -> Verdict:
-        """On the contact pressures that 99 % of the samples stay under."""
+        """On the contact pressures that 99 % of the samples stay under. As many must fit together."""
         pin, bush, bearing, bore = (
             float(np.nanpercentile(self.values[f"peak_{part}_pressure"], 99))
             for part in ("pin", "bush", "bearing", "bore")
         )
         group = "rollers" if self.case.bearing.rollers else "bore"
         sides = ("pins", pin, pin), ("bushes", bush, bush), (group, bearing, bore)
-        return Verdict(tuple(pressure_margin(self.case, *side) for side in sides))
+        shares = {
+            "would not assemble freely": self.not_assembling["share"],
+            "have no solution": len(self.failed) / self.samples,
+        }
+        objections = tuple(f"{share:.1%} of the samples {what}" for what, share in shares.items() if share > 0.01)
+        return Verdict(tuple(pressure_margin(self.case, *side) for side in sides), objections)
 
     def _figures(self) -> dict[str, Any]:
         return {
@@ -126,7 +139,7 @@ def tolerance(
         nominal = {name: float(values[0]) for name, values in solved(1, ()).items()}
         if np.isnan(nominal["overlap"]):
             raise NoSolutionError(f"the nominal drive has {FAILURE}; lower load.torque or the clearances")
-        values = solved(samples, given)
+        values = solved(samples, given) if given else {name: np.full(samples, one) for name, one in nominal.items()}
         separately = {name: solved(alone[name], (name,)) if alone else values for name in given}
     if any(np.isnan(found["overlap"]).all() for found in (values, *separately.values())):
         raise NoSolutionError(f"every sample has {FAILURE}; lower load.torque or the tolerances")

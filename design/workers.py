@@ -124,7 +124,7 @@ def _connected(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise CaseError('--scheduler needs Dask: run `pip install ".[cluster]"` in the Trochos checkout') from None
+        raise CaseError("--scheduler needs Dask: run `pip install distributed`, which is the `cluster` extra") from None
     try:
         client = Client(address, timeout=_PATIENCE, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -14,7 +14,7 @@ from trochos.reducer.fields import Table
 from trochos.reducer.forms import as_written, to_kept_forms
 from trochos.reducer.keys import respelt
 from trochos.reducer.materials import Material
-from trochos.reducer.messages import explain
+from trochos.reducer.messages import explain, shown
 from trochos.reducer.parts import (
     Analysis,
     Bearing,
@@ -125,3 +125,8 @@ class Case(Table):
     @property
     def crank_pin_radius(self) -> float:
         return self.disc.bore_radius - 2 * (self.bearing.roller_radius or 0.0) - self.bearing.clearance
+
+
+def require_case(case: object) -> None:
+    if not isinstance(case, Case):
+        raise CaseError(f"case = {shown(case)}: not a case; allowed: what trochos.load_case or trochos.Case gives")

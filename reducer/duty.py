@@ -61,7 +61,10 @@ class Duty(Table):
     life_factor: Factor = 1.0
     """a_ISO of the bearing life, for lubrication and cleanliness."""
     cycle: tuple[tuple[Annotated[float, Quantity("", 1e-9, 1e9)], Torque, Speed], ...] = ()
-    """Rows of [share of the time, output torque, input speed]. By default the case's own load."""
+    """Rows of [share of the time, output torque, input speed]. By default the case's own load.
+
+    `rate` judges strength at the greatest torque.
+    """
 
 
 Tolerance = Annotated[float, Quantity("mm", 0, 100)]

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from trochos.reducer.case import Case, Part
+from trochos.reducer.case import Case, Part, require_case
 from trochos.reducer.errors import CaseError
 from trochos.reducer.flaws import Flaws
 from trochos.reducer.kinematics import hole_angles
@@ -54,6 +54,7 @@ class Condition:
 
 
 def require_feasible(case: Case) -> None:
+    require_case(case)
     if found := problems(case):
         raise CaseError("\n".join(found))
 
@@ -88,6 +89,17 @@ def layout_problems(case: Case) -> Iterator[str]:
 
 def profile_is_sound(case: Case) -> bool:
     return all(condition.holds for condition in _profile_conditions(case))
+
+
+def play_warnings(case: Case) -> Iterator[str]:
+    """Such holes fit, but are seldom meant."""
+    snug = case.bush_radius + case.disc.eccentricity
+    if (gap := case.output.hole_radius - snug) > case.disc.eccentricity / 2:
+        backlash = np.degrees(2 * gap / case.output.circle_radius)
+        yield (
+            f"the bushes have {gap:.3g} mm of play, which gives about {backlash:.2g} deg of backlash by itself. "
+            f"They need output.hole_radius = {snug:.6g}, plus a clearance."
+        )
 
 
 def rim_thickness(case: Case) -> float:
@@ -169,7 +181,8 @@ def _smoothness_conditions(case: Case, cut: Profile) -> Iterator[Condition]:
     if forward and curvature.min() < 0:
         yield Condition(
             "pin fits the root", f"least concave radius left by {keys_named}", float(-1 / curvature.min()),
-            "the hollow is tighter than the pin, which would touch it twice", low=case.ring.pin_radius,
+            "the hollow is tighter than the pin, which would touch it twice (a positive equidistant gives clearance)",
+            low=case.ring.pin_radius,
         )  # fmt: skip
 
 
@@ -226,9 +239,9 @@ def _spacing_conditions(case: Case) -> Iterator[Condition]:
             "interference: a bush needs a hole larger in radius by disc.eccentricity",
             high=output.hole_radius - case.disc.eccentricity,
         )  # fmt: skip
-    if output.shaft_radius is not None:
+    if output.core_radius is not None:
         yield Condition(
-            "shafts fit the bushes", "output.shaft_radius", output.shaft_radius,
+            "output pins fit the bushes", "output.core_radius", output.core_radius,
             "the shaft is thicker than its bush", high=case.bush_radius,
         )  # fmt: skip
     if ring.core_radius:

@@ -7,11 +7,25 @@ from pydantic import BaseModel, ValidationError
 from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
-from trochos.reducer.keys import accepted_keys, all_keys, quantity_of, table_of
-
-__all__ = ["all_keys", "explain", "quantity_of", "shown", "table_of"]
+from trochos.reducer.keys import accepted_keys, all_keys, quantity_of
 
 _MOST_LINES = 20
+# Other words for a key, which no likeness of spelling would find.
+_SYNONYMS = {
+    "disc.thickness": "disc.width",
+    "disc.height": "disc.width",
+    "disc.teeth": "disc.lobes",
+    "disc.clearance": "modification.equidistant",
+    "ring.clearance": "modification.equidistant",
+    "modification.clearance": "modification.equidistant",
+    "modification.offset": "modification.equidistant",
+    "bearing.type": "bearing.elements",
+    "crank.type": "crank.elements",
+    "output.pins": "output.holes",
+    "output.pin_radius": "output.bush_radius",
+    "output.pin_diameter": "output.bush_diameter",
+    "load.rpm": "load.speed",
+}
 
 
 def explain(error: ValidationError, model: type[BaseModel]) -> str:
@@ -52,6 +66,9 @@ def _line(problem: ErrorDetails, known: dict[str, FieldInfo], model: type[BaseMo
 
 
 def _nearest(key: str, known: list[str]) -> str:
+    stage = "second." * key.startswith("second.")
+    if (meant := stage + _SYNONYMS.get(key.removeprefix(stage).lower(), "?")) in known:
+        return meant
     table, _, name = key.rpartition(".")
     siblings = {other.rpartition(".")[2]: other for other in known if other.rpartition(".")[0] == table}
     elsewhere = [other for other in known if other.rpartition(".")[2] == name]

@@ -77,8 +77,8 @@ class Output(Table):
     """The material of the output pins and their bushes, if not `[material]`."""
     support: Literal["rigid", "cantilever", "ends"] = "rigid"
     """The output pins do not bend, are clamped beside the first disc, or are clamped at both ends."""
-    shaft_radius: Length | None = None
-    """Radius of the output pin on which a bush rolls. By default bush and pin are one piece, which slides."""
+    core_radius: Length | None = None
+    """If given, each bush is a sleeve that rolls on an output pin of this radius. Else both are one piece."""
     end_gap: Distance = 0.0
     """Axial distance from the outer discs to the carrier's faces."""
 
@@ -95,9 +95,9 @@ class Bearing(Table):
     clearance: Distance = 0.0
     """Radial clearance: how far the disc can move off centre. Half of a catalogue's internal clearance."""
     rating: LoadRating | None = None
-    """Dynamic load rating C of one crank bearing."""
-    elements: Elements = "roller"
-    """What a catalogue bearing rolls on."""
+    """Dynamic load rating C of the bearing in one disc's bore."""
+    elements: Elements = "ball"
+    """What a catalogue bearing rolls on, for its life."""
     material: Material | None = None
     """The material of the rollers and the crank pin, if not `[material]`."""
 
@@ -121,7 +121,7 @@ class Crank(Table):
     end_gap: Distance | None = None
     """Axial distance from the outer discs to the middle of the shaft's bearings. By default half a disc's width."""
     rating: LoadRating | None = None
-    """Dynamic load rating C of each of the shaft's two bearings."""
+    """Dynamic load rating C of each of the input shaft's two bearings."""
     elements: Elements = "ball"
     """What the shaft's bearings roll on."""
     spline: Spline | None = None

@@ -57,7 +57,8 @@ def load_result(path: AnyPath) -> Any:
     _require_known(file, data)
     try:
         result = _result(data)
-        json_text(result.to_dict())  # What cannot be shown is refused now, rather than in the user's program.
+        # What cannot be shown is refused now, rather than in the user's program.
+        json_text(result.to_dict()), str(result)
     except KeyError as error:
         raise CaseError(f"{file}: the key {error} is missing; allowed: a result as Trochos wrote it") from None
     except (ArithmeticError, AttributeError, IndexError, TypeError, ValueError) as error:
@@ -100,8 +101,9 @@ def _numbers(values: Any) -> Any:
 
 
 def _verdict(data: Data) -> Verdict:
-    names = "name", "kind", "value", "unit", "safety_factor", "required"
-    return Verdict(tuple(Margin(*(one[name] for name in names)) for one in data["verdict"]["margins"]))
+    names = "name", "kind", "value", "unit", "allowable", "safety_factor", "required"
+    margins = tuple(Margin(*(one[name] for name in names)) for one in data["verdict"]["margins"])
+    return Verdict(margins, tuple(data["verdict"]["objections"]))
 
 
 def _discs(data: Data) -> tuple[DiscResult, ...]:

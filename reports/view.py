@@ -48,9 +48,9 @@ class Answer:
     def margins(self) -> Section:
         return Section(
             "Margins",
-            ["", "value", "", "safety factor", "required", ""],
+            ["", "value", "allowable", "", "safety factor", "required", ""],
             [
-                [one.name, one.value, one.unit, one.safety_factor, f"{one.required:g}", state_of(one)]
+                [one.name, one.value, one.allowable, one.unit, one.safety_factor, f"{one.required:g}", state_of(one)]
                 for one in self.verdict.margins
             ],
         )

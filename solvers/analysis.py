@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike
 from tqdm import tqdm
 
 from trochos.fem.threads import on_all_cores
-from trochos.reducer.case import Case
+from trochos.reducer.case import Case, require_case
 from trochos.reducer.errors import CaseError
 from trochos.reducer.feasibility import require_feasible
+from trochos.reducer.fields import Quantity, read_option
 from trochos.reducer.flaws import Flaws
 from trochos.reducer.plane import Floats
 from trochos.reducer.stages import Stage, output_drives, stages_of
@@ -36,6 +37,7 @@ Swept = tuple[Floats, tuple[DiscResult, ...], dict[str, Any]]
 
 def analyse(case: Case) -> RunResult | StagedLoads[RunResult]:
     """The loads, pressures and stresses at `load.crank_angle`, by the method that the case names."""
+    require_case(case)
     if not case.second:
         return analyse_stage(case)
     require_feasible(case)
@@ -44,13 +46,19 @@ def analyse(case: Case) -> RunResult | StagedLoads[RunResult]:
 
 
 def sweep(
-    case: Case, crank_angles: ArrayLike | None = None, *, progress: bool = False
+    case: Case, crank_angles: ArrayLike | None = None, *, steps: int | None = None, progress: bool = False
 ) -> SweepResult | StagedLoads[SweepResult]:
-    """The same at each of `crank_angles`, in degrees; by default one turn in steps of 1°.
+    """The same at each of `crank_angles`, in degrees; or over one turn in `steps` equal steps, by default 360.
 
     `progress` shows a bar on a terminal, once the work has taken a second.
     """
-    angles = _checked_angles(case, np.arange(360) if crank_angles is None else crank_angles)
+    require_case(case)
+    if crank_angles is None:
+        count = int(read_option("--steps", 360 if steps is None else steps, Quantity("", 1, _most_steps(case), True)))
+        crank_angles = np.arange(count) * 360 / count
+    elif steps is not None:
+        raise CaseError(f"steps = {steps!r}: crank_angles are given too; allowed: one of the two")
+    angles = _checked_angles(case, crank_angles)
     if not case.second:
         return sweep_stage(case, angles, progress)
     require_feasible(case)
@@ -81,7 +89,7 @@ def sweep_stage(case: Case, angles: Floats, progress: bool = False) -> SweepResu
     return SweepResult(case, angles, windup, discs, details | more, *later, warnings=warnings)
 
 
-def most_steps(case: Case) -> int:
+def _most_steps(case: Case) -> int:
     contacts = case.disc.count * (case.ring.pins + case.output.holes + (case.bearing.rollers or BORE_CELLS))
     return min(_MOST_CONTACT_STEPS // contacts, 100_000)
 
@@ -97,11 +105,13 @@ def _solvable_stages(case: Case) -> list[Stage]:
 
 def _checked_angles(case: Case, crank_angles: ArrayLike) -> Floats:
     try:
-        angles = np.array(crank_angles, dtype=np.float64, ndmin=1)
+        angles = np.array(crank_angles, dtype=np.float64)
     except (TypeError, ValueError):
         raise CaseError("crank_angles: not a list of numbers") from None
-    if angles.ndim > 1 or not 1 <= len(angles) <= most_steps(case):
-        raise CaseError(f"crank_angles: has shape {angles.shape}; allowed: a list of 1 to {most_steps(case)} angles")
+    if not angles.ndim:
+        raise CaseError(f"crank_angles = {angles:g}: a single number; allowed: a list of angles, or steps=N")
+    if angles.ndim > 1 or not 1 <= len(angles) <= _most_steps(case):
+        raise CaseError(f"crank_angles: has shape {angles.shape}; allowed: a list of 1 to {_most_steps(case)} angles")
     if not (np.abs(angles) <= 1e6).all():
         raise CaseError("crank_angles: holds a value that is not finite or too large; allowed: -1e+06 to 1e+06 deg")
     return angles

@@ -89,7 +89,7 @@ def bushes(case: Case) -> Counterparts:
     bush = Cylinder.of(case, material, case.bush_radius)
     support = bush.own * np.eye(case.disc.count)
     if output.support != "rigid":
-        support += beam_compliance(case, material, output.shaft_radius or bush.radius, output.end_gap, output.support)
+        support += beam_compliance(case, material, output.core_radius or bush.radius, output.end_gap, output.support)
     return Counterparts(bush.radius, bush.log, bush.kink, 0, 0, True, _for_each_part(support, output.holes))
 
 

@@ -21,7 +21,7 @@ class Coefficients(NamedTuple):
 
 def sleeve_ratios(case: Case) -> tuple[float, float]:
     """For pins and bushes: a sleeve rolls on the disc and slides on its core, slower by the ratio of the radii."""
-    core, shaft = case.ring.core_radius or case.ring.pin_radius, case.output.shaft_radius or case.bush_radius
+    core, shaft = case.ring.core_radius or case.ring.pin_radius, case.output.core_radius or case.bush_radius
     return core / case.ring.pin_radius, shaft / case.bush_radius
 
 

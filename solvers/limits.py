@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from trochos.reducer.case import Case
-from trochos.reducer.feasibility import pin_gap_range
+from trochos.reducer.feasibility import pin_gap_range, play_warnings
 from trochos.reducer.parts import Errors, Modification
 from trochos.solvers.disc_result import GROUPS, DiscResult
 
@@ -34,6 +34,7 @@ def range_warnings(case: Case, discs: tuple[DiscResult, ...]) -> Iterator[str]:
                     f"({_YIELD_PRESSURE * strength:.0f} MPa); the model stays elastic."
                 )
                 break
+    yield from play_warnings(case)
     if case.analysis.method == "li":
         yield from _li_warnings(case)
     loose = case.modification != Modification() or case.errors != Errors() or case.bearing.clearance

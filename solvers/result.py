@@ -29,6 +29,10 @@ class Result(ABC):
     """Of the Trochos that computed it."""
 
     @property
+    def format(self) -> int:
+        return RESULT_FORMAT
+
+    @property
     @abstractmethod
     def kind(self) -> str:
         """The command that gives such a result."""
@@ -39,7 +43,7 @@ class Result(ABC):
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain data: what `--json` prints."""
-        head = {"format": RESULT_FORMAT, "kind": self.kind, "version": self.version}
+        head = {"format": self.format, "kind": self.kind, "version": self.version}
         return {**head, **self._figures(), "warnings": list(self.warnings), "case": self.case.to_dict()}
 
     def save(self, folder: str | os.PathLike[str]) -> list[Path]:

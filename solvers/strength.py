@@ -1,7 +1,7 @@
 """Strength of one stage under its loads: the contacts, the discs, and the beams that carry pins and bushes."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -46,7 +46,7 @@ class ShaftStress:
         return self.diameter * float(np.cbrt(safety_factor / self.safety_factor)) if self.safety_factor else None
 
     def margin(self, name: str, required: float) -> Margin:
-        return Margin(f"{name} bending", "shaft", self.von_mises, "MPa", self.safety_factor, required)
+        return Margin.of_stress(f"{name} bending", "shaft", self.von_mises, self.yield_strength, required)
 
     def to_dict(self, safety_factor: float) -> dict[str, Any]:
         count = len(self.stations)
@@ -69,7 +69,8 @@ def stage_margins(case: Case, discs: Discs, cyclic: bool) -> tuple[Margin, ...]:
     if stresses := [disc.stress for disc in discs if disc.stress]:
         highest = np.concatenate([stress.highest for stress in stresses])
         lowest = np.concatenate([stress.lowest for stress in stresses])
-        margins.append(_disc_yield(case, highest, lowest))
+        peak, strength = float(max(highest.max(), -lowest.min())), case.material_of("disc").yield_strength
+        margins.append(Margin.of_stress("disc yield", "disc", peak, strength, case.duty.safety_factor))
         if cyclic:
             margins.append(_disc_fatigue(case, highest, lowest))
     return (*margins, *(beam.margin(name[:-1], case.duty.safety_factor) for name, beam in pin_beams(case, discs)))
@@ -84,29 +85,23 @@ def pressure_margins(case: Case, discs: Discs) -> Iterator[Margin]:
 
 def pressure_margin(case: Case, group: str, pressure: float, on_disc: float) -> Margin:
     """The weaker side decides, so both need an allowable, unless they are rigid."""
-    sides = (case.material_of("disc"), on_disc), (case.material_of(GROUPS[group]), pressure)
-    loaded = [(material.allowable_pressure, peak) for material, peak in sides if peak and not material.rigid]
-    ratios = [allowable / peak for allowable, peak in loaded if allowable]
-    factor = min(ratios) if ratios and len(ratios) == len(loaded) else None
-    exponent = 1.0 if group == "bore" else 0.5
-    return Margin(f"{SURFACES[group]} pressure", "pressure", pressure, "MPa", factor, case.duty.safety_factor, exponent)
+    sides = [(case.material_of(GROUPS[group]), pressure), (case.material_of("disc"), on_disc)]
+    yielding = [(material.allowable_pressure, peak) for material, peak in sides if not material.rigid]
+    allowable, peak = max(yielding, key=lambda side: side[1] / side[0] if side[0] else np.inf)
+    margin = Margin.of_stress(f"{SURFACES[group]} pressure", "pressure", peak, allowable, case.duty.safety_factor)
+    unit = "MPa on the disc" if peak < pressure else "MPa"
+    return replace(margin, unit=unit, exponent=1.0 if group == "bore" else 0.5)
 
 
 def pin_beams(case: Case, discs: Discs) -> Iterator[tuple[str, ShaftStress]]:
     """Output pins that the contact analysis takes as rigid are judged as cantilevers. Pins in grooves do not bend."""
     ring, output = case.ring, case.output
-    ends, radius = "ends" if output.support == "ends" else "cantilever", output.shaft_radius or case.bush_radius
+    ends, radius = "ends" if output.support == "ends" else "cantilever", output.core_radius or case.bush_radius
     bushes = [disc.bushes for disc in discs]
     yield "output pins", _beam_stress(case, bushes, output.end_gap, ends, radius, case.material_of("output"))
     if ring.support != "groove":
         pins, radius = [disc.pins for disc in discs], ring.core_radius or ring.pin_radius
         yield "ring pins", _beam_stress(case, pins, ring.end_gap, "resting", radius, case.material_of("ring"))
-
-
-def _disc_yield(case: Case, highest: Floats, lowest: Floats) -> Margin:
-    strength, peak = case.material_of("disc").yield_strength, float(max(highest.max(), -lowest.min()))
-    factor = strength / peak if strength and peak else None
-    return Margin("disc yield", "disc", peak, "MPa", factor, case.duty.safety_factor)
 
 
 def _disc_fatigue(case: Case, highest: Floats, lowest: Floats) -> Margin:
@@ -116,7 +111,7 @@ def _disc_fatigue(case: Case, highest: Floats, lowest: Floats) -> Margin:
         mean = np.maximum(highest + lowest, 0) / 2
         usage = float((swing / 2 / material.fatigue_strength + mean / material.yield_strength).max())
     factor = 1 / usage if usage else None
-    return Margin("disc fatigue", "disc", float(swing.max()), "MPa range", factor, case.duty.safety_factor)
+    return Margin("disc fatigue", "disc", float(swing.max()), "MPa range", None, factor, case.duty.safety_factor)
 
 
 def _beam_stress(

@@ -4,18 +4,26 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
+Kind = Literal["pressure", "disc", "shaft", "life"]
+
 
 @dataclass(frozen=True)
 class Margin:
     name: str
-    kind: Literal["pressure", "disc", "shaft", "life"]
+    kind: Kind
     value: float
     unit: str
+    allowable: float | None
+    """For a life, the hours asked for. Fatigue has none, as it depends on the mean stress too."""
     safety_factor: float | None
     """Allowable over stress, or life over the life asked for; None without load or allowable."""
     required: float
     exponent: float = field(default=1.0, repr=False, compare=False)
     """The factor falls roughly as the torque to this power."""
+
+    @classmethod
+    def of_stress(cls, name: str, kind: Kind, value: float, allowable: float | None, required: float) -> "Margin":
+        return cls(name, kind, value, "MPa", allowable, allowable / value if allowable and value else None, required)
 
     @property
     def holds(self) -> bool | None:
@@ -33,6 +41,8 @@ class Margin:
 @dataclass(frozen=True)
 class Verdict:
     margins: tuple[Margin, ...]
+    objections: tuple[str, ...] = ()
+    """Other reasons why the drive does not pass."""
 
     @classmethod
     def joined(cls, parts: Iterable[tuple[str, "Verdict"]]) -> "Verdict":
@@ -46,7 +56,7 @@ class Verdict:
     @property
     def holds(self) -> bool | None:
         """None unless something fails or every pressure is judged: sound shafts say nothing of the teeth."""
-        if self.worst and not self.worst.holds:
+        if self.objections or (self.worst and not self.worst.holds):
             return False
         unjudged = any(one.kind == "pressure" and one.holds is None for one in self.margins)
         return None if unjudged or not self.worst else True
@@ -62,5 +72,10 @@ class Verdict:
         return self.worst.safety_factor if self.worst else None
 
     def to_dict(self) -> dict[str, Any]:
-        margins = [margin.to_dict() for margin in self.margins]
-        return {"holds": self.holds, "safety_factor": self.safety_factor, "limit": self.limit, "margins": margins}
+        return {
+            "holds": self.holds,
+            "safety_factor": self.safety_factor,
+            "limit": self.limit,
+            "margins": [margin.to_dict() for margin in self.margins],
+            "objections": list(self.objections),
+        }

@@ -1,5 +1,8 @@
+import io
+
 import pytest
 from hypothesis import HealthCheck, settings
+from PIL import Image
 
 import trochos
 
@@ -46,3 +49,19 @@ def command(capsys, tmp_path, monkeypatch):
         return status, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture
+def quick_plots(monkeypatch):
+    """Builds each figure but does not paint it, which takes most of a command's time."""
+    blank = io.BytesIO()
+    Image.new("RGB", (600, 400), "white").save(blank, "png")
+    for module in ("output", "page.render"):
+        monkeypatch.setattr(f"trochos.reports.{module}.image_bytes", lambda figure, dpi=0: blank.getvalue())
+
+
+def pytest_sessionstart(session):
+    """Compile once, before the workers start: they would each do it, and write to one cache together."""
+    if getattr(session.config.option, "numprocesses", None):
+        for method in ("li", "elastic"):
+            trochos.analyse(trochos.load_case("example:li-table1", {"analysis.method": method})).to_dict()

@@ -14,6 +14,7 @@ from trochos.reducer.keys import all_keys
 
 REFUSALS = [
     ({"ring.pin_raduis": 4}, "ring.pin_raduis: unknown key; did you mean ring.pin_radius?"),
+    ({"disc.thickness": 4}, "did you mean disc.width?"),
     ({"disc.torque": 4}, "did you mean load.torque?"),
     ({"outptu.holes": 4}, "did you mean output?"),
     ({"disc.width": None}, "disc.width: missing"),

@@ -130,7 +130,7 @@ def test_steps_out_of_range_are_refused(command, steps):
 
 def test_an_unloaded_rigid_disc_in_a_journal_still_reports(command):
     settings = ["analysis.method=elastic", "disc.material=rigid", "load.torque=0", "bearing={}", "disc.count=2"]
-    for name in ("run", "sweep"):
-        status, printed, _ = command(name, TABLE1, *(f"--set={setting}" for setting in settings))
+    for job in (["run"], ["sweep", "--steps", 12]):
+        status, printed, _ = command(*job, TABLE1, *(f"--set={setting}" for setting in settings))
         assert status == 0
         assert "nan" not in printed

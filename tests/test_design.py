@@ -6,6 +6,7 @@ from checks import clockwise_moment
 from PIL import Image
 
 import trochos
+from trochos.design.proportions import Brief, ranked_drives
 from trochos.design.sizing import size_drive
 from trochos.reducer.plane import ARCSEC
 from trochos.reports.animation import write_animation
@@ -96,3 +97,34 @@ def test_the_animation_has_a_different_picture_for_each_frame(elastic, tmp_path)
     write_animation(elastic, tmp_path / "turn.gif", frames=4)
     with Image.open(tmp_path / "turn.gif") as animation:
         assert animation.n_frames == 4
+
+
+@pytest.mark.parametrize("more", [{}, {"disc.shape_coefficient": 0.35}, {"output.circle_diameter": "2 in"}])
+def test_every_candidate_is_sized_around_the_keys_given(more):
+    changes = {
+        "ring.pin_diameter": 5,
+        "disc.bore_diameter": 32,
+        "output.bush_diameter": 7,
+        "modification.equidistant": 0.2,
+    }
+    candidates, _ = ranked_drives(
+        Brief(21, "ring", 97, 5, "steel", 2, 1.2, changes | more | {"bearing.stiffness": 6e4})
+    )
+    assert candidates
+    for tables in candidates:
+        found = trochos.check(trochos.Case(**tables))
+        assert (found.dimensions["bush_diameter"], found.dimensions["bush_gap"]) == pytest.approx((7, 0.2))
+        assert found.case.ring.circle_radius == 42.5
+        assert more or found.dimensions["rim_thickness"] == pytest.approx(found.dimensions["web_to_bore"], abs=0.5)
+
+
+@pytest.mark.parametrize("setting", ["ring.pin_diameter=300", "disc.bore_diameter=95", "bearing.roller_radius=40"])
+def test_a_given_size_that_leaves_no_room_is_named(command, setting):
+    status, _, errors = command("new", "a.toml", "--ratio", "20:1", "--diameter", 90, "--torque", 3, "--set", setting)
+    assert status == 1
+    assert "allowed" in errors
+
+
+def test_holes_far_too_large_for_their_bushes_are_warned_of(table1):
+    loose = table1.replace({"output.bush_radius": 8})
+    assert all("2.25 mm of play" in " ".join(job(loose).warnings) for job in (trochos.check, trochos.analyse))

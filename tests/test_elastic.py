@@ -120,7 +120,7 @@ def test_identical_discs_share_the_torque_equally_and_a_cantilever_shifts_it(ela
     both, single = analyse(twin), analyse(twin.replace({"disc.count": 1, "load.torque": 100}))
     assert both.windup == pytest.approx(single.windup, rel=1e-3)
     assert both.discs[1].pins.force == pytest.approx(np.roll(single.discs[0].pins.force, 17), abs=1)
-    bent = analyse(twin.replace({"output.support": "cantilever", "output.shaft_radius": 7}))
+    bent = analyse(twin.replace({"output.support": "cantilever", "output.core_radius": 7}))
     assert clockwise_moment(bent.discs[0].bushes) > 2 * clockwise_moment(bent.discs[1].bushes) > 0
     assert_balanced(bent)
 

@@ -2,11 +2,13 @@ import baseline
 import numpy as np
 import pytest
 from scipy.sparse import csc_array
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from trochos.fem.assembly import assemble, to_global
 from trochos.fem.elements import Sheet
 from trochos.fem.floating import FloatingBody
 from trochos.fem.stress import recover_stress
+from trochos.fem.threads import on_all_cores
 from trochos.meshing.triangulate import triangulate
 from trochos.reducer.materials import Material
 from trochos.reducer.plane import direction, even_angles
@@ -90,3 +92,15 @@ def test_condensed_compliance_equals_a_dense_solve():
     expected = balanced.T @ np.linalg.pinv(stiffness.toarray(), rcond=1e-10) @ balanced
     assert body.compliance(csc_array(loads), np.float64) == pytest.approx(expected, abs=1e-8)
     assert loads.T @ body.displacements(loads) == pytest.approx(expected, abs=1e-8)
+
+
+def test_blas_keeps_to_one_thread_among_ours_and_gets_its_own_back():
+    def threads(_=None):
+        return {library["num_threads"] for library in threadpool_info() if library["user_api"] == "blas"}
+
+    with threadpool_limits(2, "blas"):
+        before = threads()
+        assert all(
+            found <= {1} for pair in on_all_cores(lambda _: on_all_cores(threads, "ab"), "abc") for found in pair
+        )
+        assert threads() == before

@@ -39,7 +39,7 @@ def test_each_loss_matches_its_closed_form(steel):
     # A pin's force goes as sin φ/√S and its sliding as R·√S, so the sum is 4R/(π·e·Z), less a little for its radius.
     pins = trochos.rate(steel.replace({"friction": {"pins": 1e-4}, "ring.pin_radius": 0.01}))
     assert pins.losses["pins"] == pytest.approx(1e-4 * 4 * 82.5 / (np.pi * 57.75), rel=0.003)
-    sleeves = trochos.rate(steel.replace({"friction": {"bushes": 1e-4}, "output.shaft_radius": 5.125}))
+    sleeves = trochos.rate(steel.replace({"friction": {"bushes": 1e-4}, "output.core_radius": 5.125}))
     assert sleeves.losses["bushes"] == pytest.approx(flow.losses["bushes"] / 2, rel=1e-3)
 
 
@@ -154,6 +154,7 @@ def test_stages_in_series_multiply_their_efficiencies_and_add_their_windups(blag
     assert both.windup == pytest.approx(last - first / 11)
 
 
+@pytest.mark.usefixtures("quick_plots")
 @pytest.mark.parametrize("name", ["run", "sweep", "rate", "check"])
 def test_every_command_takes_two_stages(command, tmp_path, name):
     status, printed, _ = command(

@@ -27,7 +27,7 @@ HELD_AT_ENDS = {
     "ring.end_gap": 1,
     "output.support": "ends",
     "output.end_gap": 0.5,
-    "output.shaft_radius": 3,
+    "output.core_radius": 3,
 }
 MODIFIED = {
     "modification": {

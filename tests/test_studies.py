@@ -143,6 +143,7 @@ def test_an_interrupted_search_resumes(searched, tmp_path, monkeypatch):
             trochos.optimise(SEARCH | change, checkpoint=checkpoint, workers=1)
 
 
+@pytest.mark.usefixtures("quick_plots")
 def test_a_points_case_file_gives_its_figures(command):
     Path("in").mkdir()
     command("example", "thesis-optimum", "in/drive.toml")
@@ -159,8 +160,9 @@ def test_a_points_case_file_gives_its_figures(command):
         )
 
 
+@pytest.mark.usefixtures("quick_plots")
 def test_the_study_file_is_never_overwritten(command):
-    text = 'case = "example:thesis-optimum"\nresults = ["mass"]\n[variables]\ndisc.width = [4, 5]\n'
+    text = 'case = "example:li-rigid"\nresults = ["mass"]\n[variables]\ndisc.width = [4, 5]\n'
     Path("result.json").write_text(text)
     assert command("sensitivity", "result.json", "--out", ".", "--workers", 1)[0] == 2
     assert Path("result.json").read_text() == text

@@ -84,7 +84,7 @@ def test_the_stiffness_curve(turn):
     assert curve.torsional_stiffness == pytest.approx(200 * 60 / (at[200] - at[100] + at[-100] - at[-200]), rel=1e-3)
 
 
-@pytest.mark.parametrize("angles", [[], [np.nan], [[1, 2]], "north", [1e300]])
+@pytest.mark.parametrize("angles", [[], [np.nan], [[1, 2]], "north", [1e300], 36])
 def test_bad_angles_are_refused(elastic, angles):
     with pytest.raises(CaseError, match="crank_angles"):
         sweep(elastic, angles)

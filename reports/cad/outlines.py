@@ -33,7 +33,7 @@ def _disc_shapes(case: Case, disc: int, tolerance: float) -> list[Shape]:
 
 
 def _carrier_layers(case: Case, crank: float) -> Layers:
-    build, seat = Build.of(case), case.output.shaft_radius or case.bush_radius
+    build, seat = Build.of(case), case.output.core_radius or case.bush_radius
     layers: Layers = {"CARRIER": [centred(build.carrier_radius), *circles(bush_centres(case, crank), seat)]}
     # A seat for the output shaft must not break into the others.
     if build.output_shaft_radius + seat + THINNEST_WALL * case.ring.circle_radius <= case.output.circle_radius:

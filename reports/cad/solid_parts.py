@@ -140,22 +140,22 @@ def _require_housing(case: Case, build: Build, hollow_radius: float) -> None:
 
 def _carrier(case: Case, build: Build, crank: float) -> list[Solid]:
     output, centres = case.output, bush_centres(case, crank)
-    shaft_radius = output.shaft_radius or case.bush_radius
+    core_radius = output.core_radius or case.bush_radius
     front, back = _end_spans(build, output.end_gap)
     reach = (front[1], back[1] if output.support == "ends" else build.stack_length)
     stub = (front[0] - _SHAFT_STUB * build.output_shaft_radius, front[0])
-    shafts = [_rod(_AXIS, build.output_shaft_radius, stub), *(_rod(centre, shaft_radius, reach) for centre in centres)]
+    shafts = [_rod(_AXIS, build.output_shaft_radius, stub), *(_rod(centre, core_radius, reach) for centre in centres)]
     solids = [_named("carrier", _joined(_rod(_AXIS, build.carrier_radius, front), *shafts))]
     if output.support == "ends":
         # A loose plate, since it goes on after the discs.
         _require_input_shaft(case, build)
         passage = build.input_shaft_radius + _RUNNING_GAP * case.disc.eccentricity
-        holes = [(_AXIS, passage), *((centre, shaft_radius) for centre in centres)]
+        holes = [(_AXIS, passage), *((centre, core_radius) for centre in centres)]
         solids.append(_named("carrier back plate", _plate(_AXIS, build.carrier_radius, back, holes)))
     # A shaft as thick as its bush, to round-off, is one piece with it.
-    if case.bush_radius - shaft_radius > 1e-5:
+    if case.bush_radius - core_radius > 1e-5:
         span = (0.0, build.stack_length)
-        bushes = (_plate(centre, case.bush_radius, span, [(centre, shaft_radius)]) for centre in centres)
+        bushes = (_plate(centre, case.bush_radius, span, [(centre, core_radius)]) for centre in centres)
         solids += _numbered("bush", bushes)
     return solids
 

@@ -33,7 +33,7 @@ def write_solid(case: Case, path: Path, part: str, disc: int = 0, tolerance: flo
     except ImportError as error:
         raise CaseError(
             f"STEP and STL files need build123d, which could not be imported ({error}); "
-            'install it with `pip install ".[cad]"` in the checkout of Trochos'
+            "install it with `pip install build123d`, which is the `cad` extra"
         ) from None
     from trochos.reports.cad.solid_parts import solids_of
 

@@ -15,7 +15,7 @@ from trochos.reports.plots.figures import image_bytes
 from trochos.reports.tables import Section, shown
 from trochos.reports.view import Plot, Turntable, View, state_of
 from trochos.reports.views import view_of
-from trochos.solvers.result import RESULT_FORMAT, Result
+from trochos.solvers.result import Result
 
 # The summary keeps to ASCII, for any console.
 _SIGNS = {r"(?<=[Nga])\*(?=m)": "·", r"(?<=m)\^2": "²", r"(?<=m)\^3": "³", r"\+-": "±", r"\bum\b": "µm", r" deg\b": "°"}
@@ -35,7 +35,7 @@ def report_html(result: Result, view: View, images: Mapping[str, bytes]) -> str:
             files=input_files(result),
             assumptions=list(assumptions(result)),
             version=result.version,
-            format=RESULT_FORMAT,
+            format=result.format,
         )
     )
 

@@ -73,7 +73,7 @@ def _front_view(axes: Axes, case: Case) -> None:
 def _side_view(axes: Axes, case: Case) -> None:
     """A section through the upper half, with a pin and an output pin turned into its plane."""
     ring, disc, output, build = case.ring, case.disc, case.output, Build.of(case)
-    shaft, stack, plate = output.shaft_radius or case.bush_radius, build.stack_length, build.carrier_thickness
+    shaft, stack, plate = output.core_radius or case.bush_radius, build.stack_length, build.carrier_thickness
 
     def block(left: float, right: float, low: float, high: float, fill: str) -> None:
         axes.add_patch(Rectangle((left, low), right - left, high - low, facecolor=fill, edgecolor=EDGE, linewidth=0.6))
@@ -102,7 +102,7 @@ def _side_view(axes: Axes, case: Case) -> None:
     notes = {
         f"ring.end_gap = {ring.end_gap:g}\nring.support = {ring.support}": span(stack, top, stack + ring.end_gap, top),
         f"disc.width = {disc.width:g}\ndisc.count = {disc.count}": span(0, rim, disc.width, rim),
-        f"output.shaft_radius = {shaft:.5g}": span(disc.width / 2, middle, disc.width / 2, middle + shaft),
+        f"output.core_radius = {shaft:.5g}": span(disc.width / 2, middle, disc.width / 2, middle + shaft),
         f"output.end_gap = {output.end_gap:g}\noutput.support = {output.support}": span(
             -output.end_gap, middle - shaft, 0, middle - shaft
         ),

@@ -23,7 +23,7 @@ def margins(rating: Rating) -> Figure:
 
 
 def efficiency(rating: Rating) -> Figure:
-    cycle = rating.cycle
+    cycle = rating.by_step
     figure, (torque, share) = new_figure(
         "Input torque and efficiency over the cycle", rating.case.name, (7.5, 6), rows=2
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from trochos.design.margins import duty_peak
 from trochos.reducer.case import Case
 from trochos.reports.tables import shown
 from trochos.reports.view import Answer
@@ -18,20 +19,36 @@ def answer_of(verdict: Verdict, case: Case, where: str = "", notes: Sequence[str
     notes, method = list(notes), method or case.analysis.method
     if unjudged := [one.name for one in verdict.margins if one.holds is None]:
         notes.append(f"Not judged, as the case gives no allowable: {', '.join(unjudged)}.")
+    if (peak := duty_peak(case)) and not any("peak torque" in one.name for one in verdict.margins):
+        notes.append(f"duty.cycle reaches {peak:g} N*m, which only `rate` judges.")
     if method == "rigid":
         notes.append("A rigid disc understates the peak tooth load. Confirm this with the elastic method.")
     if method == "li":
         notes.append("The li method does not judge the disc's own stress; the elastic method does.")
-    if verdict.holds is None or not worst or not worst.safety_factor:
+    if not worst or not worst.safety_factor or (verdict.holds is None or (verdict.objections and worst.holds)):
+        if verdict.objections:
+            return Answer(False, f"Does NOT pass: {'; '.join(verdict.objections)}.", notes, verdict)
         cause = "every material needs an allowable_pressure" if verdict.margins else "this drive could not be rated"
         return Answer(None, f"Not judged: {cause}.", notes, verdict)
+    notes = [f"Also, {objection}." for objection in verdict.objections] + notes
     claim = " ".join(filter(None, ["Holds" if verdict.holds else "Does NOT hold", torque, where]))
-    claim += ", as far as judged" * bool(unjudged and verdict.holds)
+    lives = any(one.kind == "life" for one in verdict.margins)
+    claim += ", as far as judged" * bool(verdict.holds and (unjudged or (case.duty.hours and not lives)))
     factor = shown(worst.safety_factor)
     if not verdict.holds and float(factor) >= worst.required:  # Rounding must not make it read as enough.
         factor = f"just under {worst.required:g}"
     limit = f"The limit is {worst.name}, with a safety factor of {factor} where {worst.required:g} is required."
     return Answer(verdict.holds, f"{claim}. {limit}", notes, verdict)
+
+
+def rated_answer(verdict: Verdict, case: Case, where: str = "", notes: Sequence[str] = ()) -> Answer:
+    """For a verdict on the whole drive."""
+    if peak := duty_peak(case):
+        where = f"with peaks of {peak:g} N*m {where}".strip()
+    if verdict.margins and not any(margin.kind == "life" for margin in verdict.margins):
+        needs = "bearing.rating or crank.rating, and load.speed or duty.cycle"
+        notes = [*notes, f"Bearing life is not judged: it needs {needs}."]
+    return answer_of(verdict, case, where, notes)
 
 
 def position_answer(verdict: Verdict, case: Case, method: str = "") -> Answer:

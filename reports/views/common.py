@@ -55,6 +55,7 @@ def worst_contacts(peaks: Peaks, prefix: str = "") -> Section:
         f"{prefix}worst contacts".capitalize(),
         ["", "force (N)", "pressure (MPa)", "on disc", "at no.", "at crank (deg)"],
         [[name, *(peak[key] for key in keys)] for name, peak in peaks.items()],
+        ["The place is that of the greatest pressure. The greatest force may lie elsewhere."],
     )
 
 

@@ -6,7 +6,7 @@ from trochos.design.pareto import Optimisation
 from trochos.reports.plots import studies as plots
 from trochos.reports.tables import Section, column_name
 from trochos.reports.view import Answer, Block, Plot, View
-from trochos.reports.views.answers import answer_of
+from trochos.reports.views.answers import rated_answer
 from trochos.reports.views.common import drawings
 from trochos.reports.views.designs import design_table, header_of, rejected, row_of, subject_of
 
@@ -22,7 +22,7 @@ def view(result: Optimisation) -> View:
             f"Of the front's {len(front)} points, only the best in each objective is judged here. To keep the search "
             "to designs that hold, put safety_factor in [limits]."
         )
-        answer = answer_of(result.verdict, result.cases[0], "at the front's ends", [note])
+        answer = rated_answer(result.verdict, result.cases[0], "at the front's ends", [note])
         topics["Drawing of point 1"] = drawings(result.cases[0])
         topics["Front"] = [
             _front(result),

@@ -8,7 +8,7 @@ from trochos.reports.plots import rating as plots
 from trochos.reports.tables import Cell, Section, shown
 from trochos.reports.view import Block, Plot, View
 from trochos.reports.views import common
-from trochos.reports.views.answers import answer_of, few_steps
+from trochos.reports.views.answers import few_steps, rated_answer
 
 
 def view(rating: Rating) -> View:
@@ -35,7 +35,7 @@ def view(rating: Rating) -> View:
     return View(
         common.title_of(case),
         common.subject_of(case, f"{rating.steps} positions of the cycle"),
-        answer_of(rating.verdict, case, notes=list(_notes(rating))),
+        rated_answer(rating.verdict, case, notes=list(_notes(rating))),
         topics,
         rating.warnings,
         f"trochos rate case.toml --steps {rating.steps}",
@@ -49,12 +49,11 @@ def _prefixes(rating: Rating) -> list[str]:
 
 def _notes(rating: Rating) -> Iterator[str]:
     if rating.torque_capacity:
-        yield f"The capacity is {shown(rating.torque_capacity)} N*m, set by {rating.capacity_limit}."
+        scaled = ", with the duty cycle scaled alike" * bool(rating.case.duty.cycle)
+        yield f"The capacity is {shown(rating.torque_capacity)} N*m, set by {rating.capacity_limit}{scaled}."
     if rating.least_width:
         yield f"Pressure and disc stress need a disc width of {' and '.join(map(shown, rating.least_width))} mm."
     yield from few_steps(rating.steps)
-    if not any(margin.kind == "life" for margin in rating.verdict.margins):
-        yield "Bearing life is not judged: it needs bearing.rating or crank.rating, and load.speed or duty.cycle."
 
 
 def _running(rating: Rating) -> Section:

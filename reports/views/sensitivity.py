@@ -7,7 +7,7 @@ from trochos.design.sensitivity import Sensitivity
 from trochos.reports.plots import studies as plots
 from trochos.reports.tables import Section, as_cell, labelled
 from trochos.reports.view import Block, Plot, View
-from trochos.reports.views.answers import answer_of
+from trochos.reports.views.answers import rated_answer
 from trochos.reports.views.common import drawings
 from trochos.reports.views.designs import design_table, header_of, rejected, row_of, subject_of
 
@@ -39,7 +39,7 @@ def view(result: Sensitivity) -> View:
     return View(
         study.name or "Study",
         subject_of(study, result.designs, "on a grid" if study.grid else "one variable at a time"),
-        answer_of(result.verdict, result.case, notes=notes),
+        rated_answer(result.verdict, result.case, notes=notes),
         topics,
         result.warnings,
         "trochos sensitivity study.toml",

@@ -1,7 +1,6 @@
 """A tolerance study."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -14,6 +13,9 @@ from trochos.reports.tables import Cell, Section, column_name, shown
 from trochos.reports.view import Answer, Block, Plot, View
 from trochos.reports.views.answers import answer_of
 from trochos.reports.views.common import drawings, subject_of, title_of
+
+# From here on, the 99th percentile has an upper end to its 95 % interval.
+_FEW_SAMPLES = 368
 
 
 def view(result: ToleranceResult) -> View:
@@ -49,14 +51,11 @@ def _answer(result: ToleranceResult) -> Answer:
         *[f"The tolerance that matters most for the pin pressure is {name}." for name in result.ranking[:1]],
         "Only contact pressure is judged here; `rate` judges the whole nominal drive.",
     ]
-    answer = answer_of(result.verdict, result.case, "at the 99th percentile", notes, "elastic")
-    # A drive that is strong enough but jams is no pass.
-    if troubles := [f"{share:.1%} would jam"] * (share > 0.01) + [f"{len(result.failed)} have no solution"] * bool(
-        result.failed
-    ):
-        headline = f"{answer.headline} Of the samples, {' and '.join(troubles)}."
-        return replace(answer, good=None if answer.good else answer.good, headline=headline)
-    return answer
+    if not result.influence:
+        return answer_of(result.verdict, result.case, "without tolerances", notes[-1:], "elastic")
+    if result.samples < _FEW_SAMPLES:
+        notes.insert(0, f"With only {result.samples} samples, the 99th percentile is rough, and likely too low.")
+    return answer_of(result.verdict, result.case, "at the 99th percentile", notes, "elastic")
 
 
 def _percentiles(result: ToleranceResult) -> Section:

@@ -11,6 +11,7 @@ from trochos import __version__
 from trochos.reducer.errors import CaseError, NoSolutionError
 
 BAD_INPUT, NO_SOLUTION, INTERRUPTED = 2, 1, 130
+_ALIASES = {"optimise": ["optimize"]}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -47,7 +48,10 @@ def build_parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, purpose: str, *, reads_case: bool = True, computes: bool = True) -> argparse.ArgumentParser:
-        added = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        added = commands.add_parser(
+            name, aliases=_ALIASES.get(name, []), help=purpose, description=purpose, allow_abbrev=False
+        )
+        added.set_defaults(command=name)
         if reads_case:
             added.add_argument("case", metavar="CASE", help="a TOML case file, or example:NAME")
         added.add_argument(

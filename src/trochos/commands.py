@@ -18,7 +18,6 @@ from trochos.reducer.casefile import (
     parse_settings,
 )
 from trochos.reducer.errors import CaseError, NoSolutionError
-from trochos.reducer.fields import Quantity, read_option
 from trochos.reports.files import REPORT_FILE, json_text, write_text
 from trochos.reports.tables import Section, as_text
 
@@ -30,16 +29,18 @@ if TYPE_CHECKING:
 def new(options: Namespace) -> None:
     _require_absent(options.file)
     _announce_compiling()
+    if sys.stderr.isatty():
+        print("Sizing. This takes some seconds.", file=sys.stderr)
     from trochos.design.sizing import size_drive
     from trochos.reports.commented_case import commented_case
-    from trochos.reports.views.answers import answer_of
+    from trochos.reports.views.answers import rated_answer
 
     sizing = size_drive(
         options.ratio, options.diameter, options.torque, material=options.material, discs=options.discs,
         fixed=options.fixed, safety_factor=options.safety_factor, changes=parse_settings(options.set),
     )  # fmt: skip
     case = sizing.case
-    answer = answer_of(sizing.verdict, case)
+    answer = rated_answer(sizing.verdict, case)
     notes = [
         f"Ratio {case.ratio:+d}: {case.lobes} lobes on {case.ring.pins} pins. Discs: {case.disc.count}, each "
         f"{case.disc.width:g} mm wide.",
@@ -64,11 +65,7 @@ def run(options: Namespace) -> None:
 def sweep(options: Namespace) -> None:
     case = _case(options)
     _announce_compiling()
-    from trochos.solvers.analysis import most_steps
-
-    read_option("--steps", options.steps, Quantity("", 1, most_steps(case)))
-    angles = [360 * step / options.steps for step in range(options.steps)]
-    _deliver(trochos.sweep(case, angles, progress=True), options)
+    _deliver(trochos.sweep(case, steps=options.steps, progress=True), options)
 
 
 def compare(options: Namespace) -> None:
