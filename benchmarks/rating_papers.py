@@ -7,13 +7,17 @@ import trochos
 from trochos.design.efficiency import fit_parabola
 from trochos.reducer.plane import direction, dot, length
 from trochos.reducer.stages import stages_of
-from trochos.solvers.rigid import lever_arm_forces
 
 MEASURED_FRICTION = [(2.9, 0.045), (3.7, 0.035), (4.6, 0.029), (5.6, 0.026)]
 PUBLISHED_FIT = (2.58e-3, -2.89e-2, 0.1069)
 INFERRED_ARMS = np.array([41.16, 43.03, 20.86])
 PUBLISHED_FORCES = ([5091], [2432, 2543], [2166, 2265, 1098])
 PUBLISHED_STRESS = (144.5, 89.0, 60.9)
+
+
+def lever_arm_forces(torque, arms):
+    """The paper's Eq. 13–14, which the tests hold the rigid method to."""
+    return torque * arms / (arms**2).sum()
 
 
 def few_teeth(count):
@@ -33,6 +37,8 @@ def main():
         "with the pins' sign turned": length(added),
     }
     peak = f"Peak tooth load {disc.pins.force.max():.1f} N, and {disc.pins.pressure.max():.1f} MPa."
+    elastic = trochos.sweep(trochos.load_case("example:li-elastic")).peaks["pins"]
+    peak += f" The elastic method gives {elastic['force']:.1f} N, and {elastic['pressure']:.1f} MPa."
     rows = [[name, load.min(), load.max()] for name, load in loads.items()]
     show("Li's reducer, rigid: load over a turn (N)", ["", "least", "greatest"], rows, peak)
 

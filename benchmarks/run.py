@@ -14,6 +14,7 @@ BENCHMARKS = (
     "calculix",
     "elastic_robustness",
     "elastic_speed",
+    "command_speed",
     "tolerance_speed",
     "studies",
 )

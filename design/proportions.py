@@ -9,6 +9,7 @@ import numpy as np
 
 from trochos.reducer.case import Case, Part
 from trochos.reducer.changes import with_changes
+from trochos.reducer.errors import CaseError
 from trochos.reducer.feasibility import problems
 from trochos.reducer.keys import other_forms, value_at
 from trochos.reducer.materials import Material
@@ -27,7 +28,7 @@ _LEAST_SIZE = 0.001  # mm; a given size may leave no room for another, which `pr
 _SIZES = (
     "ring.pin_radius", "ring.circle_radius", "disc.eccentricity", "disc.bore_radius", "output.circle_radius",
     "output.hole_radius", "output.bush_radius", "modification.equidistant", "bearing.stiffness", "bearing.rollers",
-    "bearing.roller_radius",
+    "bearing.roller_radius", "output.holes",
 )  # fmt: skip
 
 
@@ -48,11 +49,17 @@ def ranked_drives(brief: Brief) -> tuple[list[Tables], list[str]]:
     scored, closest = [], list[str]()
     for tables in _candidates(brief):
         case = Case(**tables)
+        if case.second or (case.ring.pins, case.drive.fixed) != (brief.pins, brief.fixed):
+            raise CaseError(
+                "--set: changes the ratio; allowed: no ring.pins, lobes, drive.fixed or [second] with `new`"
+            )
         if found := problems(case):
             closest = found if not closest or len(found) < len(closest) else closest
         else:
             scored.append((_textbook_usage(case), tables))
-    return [tables for _, tables in sorted(scored, key=lambda entry: entry[0])], closest
+    # A size that was squeezed to nothing is an effect, and would hide the cause.
+    causes = [text for text in closest if f" = {_LEAST_SIZE:g}:" not in text]
+    return [tables for _, tables in sorted(scored, key=lambda entry: entry[0])], causes or closest
 
 
 def rounded(value: float, figures: int = 3, up: bool = False) -> float:
@@ -98,6 +105,8 @@ def _proportioned(
     usual = rounded(min(_PRINTED_CLEARANCE if plastic else 1e-4 * radius, 0.15 * eccentricity), 1)
     clearance = max(given.get("modification.equidistant", usual), 0.0)
     hole = given.get("output.hole_radius") or rounded(0.68 * min(root - circle, circle - bore))
+    if "output.holes" in given and "output.hole_radius" not in given:
+        hole = min(hole, rounded(circle * np.sin(np.pi / max(given["output.holes"], 3)) / 1.3))
     if "output.bush_radius" in given and "output.hole_radius" not in given:
         hole = round(given["output.bush_radius"] + eccentricity + clearance, 9)
     # Only a hard bore can be a raceway.

@@ -25,9 +25,6 @@ class Pose:
     def to_ring(self, points: Floats) -> Floats:
         return self.centre[..., None, :] + rotate(points, self.turn[..., None])
 
-    def to_disc(self, points: Floats) -> Floats:
-        return rotate(points - self.centre[..., None, :], -self.turn[..., None])
-
 
 @dataclass(frozen=True)
 class Outline:

@@ -32,11 +32,6 @@ class Balance(NamedTuple):
     """N·mm on the crank, clockwise."""
 
 
-def lever_arm_forces(torque: float, arms: Floats) -> Floats:
-    """Forces in proportion to their arms, which sum to the torque (Blagojevic et al., Eq. 13–14)."""
-    return np.asarray(torque * arms / (arms**2).sum(axis=-1, keepdims=True))
-
-
 def balance(
     case: Case, crank: Floats, disc: int, friction: Coefficients, back_driven: bool, sites: tuple[Sites, ...] = ()
 ) -> Balance:

@@ -99,7 +99,9 @@ def test_the_animation_has_a_different_picture_for_each_frame(elastic, tmp_path)
         assert animation.n_frames == 4
 
 
-@pytest.mark.parametrize("more", [{}, {"disc.shape_coefficient": 0.35}, {"output.circle_diameter": "2 in"}])
+@pytest.mark.parametrize(
+    "more", [{}, {"disc.shape_coefficient": 0.35}, {"output.circle_diameter": "2 in"}, {"output.holes": 6}]
+)
 def test_every_candidate_is_sized_around_the_keys_given(more):
     changes = {
         "ring.pin_diameter": 5,
@@ -123,6 +125,13 @@ def test_a_given_size_that_leaves_no_room_is_named(command, setting):
     status, _, errors = command("new", "a.toml", "--ratio", "20:1", "--diameter", 90, "--torque", 3, "--set", setting)
     assert status == 1
     assert "allowed" in errors
+
+
+def test_a_setting_cannot_change_the_ratio_that_was_asked_for(command):
+    status, _, errors = command(
+        "new", "a.toml", "--ratio", 20, "--diameter", 90, "--torque", 3, "--set", "disc.lobes=9"
+    )
+    assert (status, "changes the ratio" in errors) == (2, True)
 
 
 def test_holes_far_too_large_for_their_bushes_are_warned_of(table1):

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from checks import to_disc
 from hypothesis import given
 from hypothesis import strategies as st
 from random_drives import random_drive
@@ -21,7 +22,7 @@ def conjugate_drive(seed):
 def test_every_pin_touches_the_unmodified_profile(seed, crank):
     case = conjugate_drive(seed)
     for disc in range(case.disc.count):
-        centres = kinematics.disc_pose(case, crank, disc).to_disc(kinematics.pin_centres(case))
+        centres = to_disc(kinematics.disc_pose(case, crank, disc), kinematics.pin_centres(case))
         assert Profile.of(case).distance(centres, angle_of(centres)) == pytest.approx(case.ring.pin_radius, abs=1e-9)
 
 

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
-from checks import assert_balanced, clockwise_moment
+from checks import assert_balanced, clockwise_moment, to_disc
 from hypothesis import given
 from hypothesis import strategies as st
 from random_drives import random_drive
-from rating_papers import INFERRED_ARMS, PUBLISHED_FORCES, few_teeth, stress_under_teeth
+from rating_papers import INFERRED_ARMS, PUBLISHED_FORCES, few_teeth, lever_arm_forces, stress_under_teeth
 
 import trochos
 from trochos.design.efficiency import losses
@@ -53,7 +53,7 @@ def test_input_power_is_output_plus_losses(seed, back_driven):
 def test_friction_opposes_the_motion_of_each_material_point(textbook):
     pins = trochos.analyse(textbook.replace({"friction": FRICTION, "load.crank_angle": 20})).discs[0].pins
     now, later = (disc_pose(textbook, np.radians(angle)) for angle in (20, 20.001))
-    velocity = later.to_ring(now.to_disc(pins.point)) - pins.point
+    velocity = later.to_ring(to_disc(now, pins.point)) - pins.point
     assert np.all((pins.friction * dot(velocity, quarter_turn(pins.direction)))[pins.force > 0] < 0)
     assert np.abs(pins.friction) == pytest.approx(0.08 * pins.force)
 
@@ -69,9 +69,10 @@ def test_few_teeth_in_contact(textbook, count):
     assert np.count_nonzero(result.discs[0].pins.force) == count
     assert result.discs[0].pins.force.max() == pytest.approx(200_000 / 57.75 / count, rel=0.03)
     assert_balanced(result)
-    assert rigid.lever_arm_forces(209_500, INFERRED_ARMS[:count]) == pytest.approx(
-        PUBLISHED_FORCES[count - 1], rel=0.005
-    )
+    pins = result.discs[0].pins
+    arms = np.abs(dot(quarter_turn(pins.point - [0, 1.75]), pins.direction))[pins.force > 0]
+    assert pins.force[pins.force > 0] == pytest.approx(lever_arm_forces(200_000, arms))
+    assert lever_arm_forces(209_500, INFERRED_ARMS[:count]) == pytest.approx(PUBLISHED_FORCES[count - 1], rel=0.005)
 
 
 def test_blagojevic_2011_disc_stress_falls_with_more_teeth():

@@ -50,7 +50,7 @@ def assumptions(result: Result) -> Iterator[str]:
         yield "The parts have no errors" + (", and the profile has no clearance." if exact else ".")
     if names := sorted({material.name or "" for stage in stages for material in _materials(stage)} & set(BUILT_IN)):
         yield (
-            f"The built-in values of {' and '.join(names)} are round, typical ones, from no standard or data sheet. "
+            f"The built-in materials ({', '.join(names)}) have round, typical values, from no standard or data sheet. "
             "They stand wherever the case gives none of its own."
         )
     yield "Pins and shafts are judged against static yield, without notches."

@@ -36,7 +36,7 @@ def bearing_load(result: SweepResult) -> Figure:
 
 
 def transmission_error(result: SweepResult) -> Figure:
-    title = f"Loaded transmission error, about a mean wind-up of {result.windup.mean():.4g}″"
+    title = f"Loaded transmission error, about a mean wind-up of {shown(float(result.windup.mean()))}″"
     rows = 2 if result.spectrum else 1
     figure, (axes, *below) = new_figure(title, result.case.name, (7.5, 1.2 + 2.8 * rows), rows=rows)
     axes.plot(result.crank_angle, result.windup - result.windup.mean(), marker=_marker(result), color=DISC_COLOURS[0])
@@ -58,10 +58,10 @@ def stiffness(curve: StiffnessCurve, name: str) -> Figure:
         color=DISC_COLOURS[1],
         alpha=0.18,
         linewidth=0,
-        label=f"lost motion {curve.lost_motion:.3g}″",
+        label=f"lost motion {shown(curve.lost_motion)}″",
     )
-    slope = f"{curve.torsional_stiffness:.4g} N·m/arcmin, " if curve.torsional_stiffness else ""
-    axes.legend(title=f"{slope}backlash {curve.backlash:.3g}″", frameon=False, loc="upper left", alignment="left")
+    slope = f"{shown(curve.torsional_stiffness)} N·m/arcmin, " if curve.torsional_stiffness else ""
+    axes.legend(title=f"{slope}backlash {shown(curve.backlash)}″", frameon=False, loc="upper left", alignment="left")
     label_chart(axes, "Wind-up (arcsec)", "Torque (N·m)")
     return figure
 

@@ -1,5 +1,6 @@
 """A verdict in words, with what it does not cover."""
 
+import re
 from collections.abc import Sequence
 
 from trochos.design.margins import duty_peak
@@ -17,7 +18,7 @@ def answer_of(verdict: Verdict, case: Case, where: str = "", notes: Sequence[str
     if not case.load.torque and not worst:
         return Answer(None, "Not judged: there is no load.", (), verdict)
     notes, method = list(notes), method or case.analysis.method
-    if unjudged := [one.name for one in verdict.margins if one.holds is None]:
+    if unjudged := dict.fromkeys(re.sub(r"^point \d+ ", "", one.name) for one in verdict.margins if one.holds is None):
         notes.append(f"Not judged, as the case gives no allowable: {', '.join(unjudged)}.")
     if (peak := duty_peak(case)) and not any("peak torque" in one.name for one in verdict.margins):
         notes.append(f"duty.cycle reaches {peak:g} N*m, which only `rate` judges.")
