@@ -9,7 +9,7 @@ from trochos.design.margins import Margins
 from trochos.design.masses import ASSUMED_DENSITY, Mass, masses
 from trochos.design.running import Running
 from trochos.reducer.case import Case
-from trochos.reducer.errors import CaseError, NoSolutionError
+from trochos.reducer.errors import NoSolutionError
 from trochos.reducer.feasibility import require_feasible
 from trochos.reducer.kinematics import disc_pose
 from trochos.reducer.stages import overall_ratio
@@ -169,5 +169,5 @@ def verdict_on(case: Case) -> Verdict:
     try:
         require_feasible(case)
         return Assessment(case).verdict if case.load.torque else Verdict(())
-    except (CaseError, NoSolutionError):
+    except (ValueError, RuntimeError, ArithmeticError):
         return Verdict(())

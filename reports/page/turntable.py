@@ -7,6 +7,7 @@ import numpy as np
 from trochos.reducer import kinematics
 from trochos.reducer.case import Case
 from trochos.reducer.dimensions import Build
+from trochos.reducer.errors import NoSolutionError
 from trochos.reducer.plane import Floats, Ints, angle_of
 from trochos.reports.plots.figures import PART_NAMES
 from trochos.reports.tables import Section
@@ -90,7 +91,10 @@ def _rigid_discs(case: Case, angles: Floats) -> tuple[DiscResult, ...]:
     if case.analysis.method == "rigid":
         return ()
     plain = case.replace({"analysis.teeth": None, "analysis.loaded_pins": None})
-    return rigid.disc_results(plain, case.crank_in_ring(angles), Coefficients(0.0, 0.0, 0.0), back_driven=False)
+    try:
+        return rigid.disc_results(plain, case.crank_in_ring(angles), Coefficients(0.0, 0.0, 0.0), back_driven=False)
+    except NoSolutionError:  # A mere comparison must not cost the user the report.
+        return ()
 
 
 def _sizes(case: Case) -> dict[str, float | None]:
