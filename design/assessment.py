@@ -18,6 +18,8 @@ from trochos.solvers.sweep_result import SweepResult
 from trochos.solvers.verdict import Margin, Verdict
 
 _ALL_KINDS, _WIDTH_KINDS = ("pressure", "disc", "shaft", "life"), ("pressure", "disc")
+# A margin that still fails at this share of the torque does not fail by the torque.
+_LEAST_SHARE = 1e-6
 
 
 class Assessment:
@@ -113,6 +115,8 @@ class Assessment:
         """Clearance and Hertz's law make the loads nonlinear, so each estimate is solved afresh until it holds."""
         share, low, high = 1.0, 0.0, np.inf
         for _ in range(12):
+            if share < _LEAST_SHARE:
+                break
             try:
                 judged = [one for one in self._margins_at(share) if one.kind in kinds and one.name.startswith(prefix)]
             except NoSolutionError:

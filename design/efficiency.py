@@ -27,6 +27,8 @@ def losses(case: Case, crank: Floats, discs: Sequence[DiscResult], friction: Coe
             lost[source] += friction[source] * sleeve * (group.force * speed).sum(axis=-1)
         lost[2] += friction.bearing * bearing_slip(case) * disc.bearing_load
         carried += moment(disc.bushes.point, disc.bushes.vectors).sum(axis=-1)
+    if case.analysis.method != "rigid":  # The same, but under preload the sum may be all round-off.
+        carried[:] = 1000 * case.carrier_torque
     return np.asarray(lost * case.lobes / np.abs(carried))
 
 

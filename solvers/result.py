@@ -5,6 +5,7 @@ Showing is the reports' job. They are imported here only when asked for, as they
 
 import os
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -46,11 +47,11 @@ class Result(ABC):
         head = {"format": self.format, "kind": self.kind, "version": self.version}
         return {**head, **self._figures(), "warnings": list(self.warnings), "case": self.case.to_dict()}
 
-    def save(self, folder: str | os.PathLike[str]) -> list[Path]:
-        """Write the report, JSON, tables and plots into `folder`, as the command does. Returns the paths."""
+    def save(self, folder: str | os.PathLike[str], *, keep: Iterable[str | os.PathLike[str]] = ()) -> list[Path]:
+        """Write the report, JSON, tables and plots into `folder`, but over no path in `keep`. Returns the paths."""
         from trochos.reports.output import save
 
-        return save(self, folder)
+        return save(self, folder, keep)
 
     @property
     def plots(self) -> tuple[str, ...]:

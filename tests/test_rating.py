@@ -2,6 +2,7 @@ import json
 
 import numpy as np
 import pytest
+from kinds import small
 from rating_papers import MEASURED_FRICTION, PUBLISHED_FIT
 from shapely import Point, Polygon, constrained_delaunay_triangles, get_coordinates
 
@@ -172,3 +173,11 @@ def test_a_bad_second_stage_is_named(command):
     assert (
         "second.disc.bore_radius = 30" in command("run", "example:blagojevic", "--set", "second.disc.bore_radius=30")[2]
     )
+
+
+@pytest.mark.parametrize("torque", [5, 1e-13])
+def test_a_drive_that_its_preload_overloads_has_no_capacity(torque):
+    rating = trochos.rate(small(errors={"pin_radius": 0.3}, load={"torque": torque}), 3)
+    assert (rating.verdict.holds, rating.torque_capacity) == (False, None)
+    assert 0 < rating.efficiency < 1
+    assert any("preload may exceed" in text for text in rating.warnings)

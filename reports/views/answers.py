@@ -26,9 +26,9 @@ def answer_of(verdict: Verdict, case: Case, where: str = "", notes: Sequence[str
         notes.append("A rigid disc understates the peak tooth load. Confirm this with the elastic method.")
     if method == "li":
         notes.append("The li method does not judge the disc's own stress; the elastic method does.")
-    if not worst or not worst.safety_factor or (verdict.holds is None or (verdict.objections and worst.holds)):
-        if verdict.objections:
-            return Answer(False, f"Does NOT pass: {'; '.join(verdict.objections)}.", notes, verdict)
+    if verdict.objections and not (worst and worst.holds is False):
+        return Answer(False, f"Does NOT pass: {'; '.join(verdict.objections)}.", notes, verdict)
+    if verdict.holds is None or not worst or not worst.safety_factor:
         cause = "every material needs an allowable_pressure" if verdict.margins else "this drive could not be rated"
         return Answer(None, f"Not judged: {cause}.", notes, verdict)
     notes = [f"Also, {objection}." for objection in verdict.objections] + notes

@@ -184,9 +184,7 @@ def _study_options(options: Namespace) -> dict[str, Any]:
 def _deliver(result: "Result", options: Namespace) -> None:
     """Files first: a reader who stops reading must not cost the user the results."""
     if (folder := _folder(options)) is not None:
-        from trochos.reports.output import save
-
-        others = len(save(result, folder, _inputs(options))) - 1
+        others = len(result.save(folder, keep=_inputs(options))) - 1
     if options.json:
         for warning in result.warnings:
             print(f"warning: {warning}", file=sys.stderr)
