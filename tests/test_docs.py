@@ -65,7 +65,7 @@ def test_the_examples_run(page, command):
             Path(file).write_text(text, encoding="utf-8")
     for language, file, text in blocks:
         if language == "sh":
-            for line in re.findall(r"(?:^|\.venv/bin/)trochos (.*)", text, re.MULTILINE):
+            for line in re.findall(r"(?:^|\.venv/bin/)trochos (.*)", text.replace("\\\n", ""), re.MULTILINE):
                 status, printed, errors = command(*shlex.split(line, comments=True))
                 assert status == 0, errors
                 tried += 1

@@ -56,6 +56,8 @@ def _tables(table: Table, name: str, given: bool = True) -> Iterator[tuple[str, 
         value, is_set = getattr(table, key), given and key in table.model_fields_set
         if isinstance(value, Table):
             inner += _tables(value, f"{name}.{key}".lstrip("."), is_set)
+        elif key == "elements" and not is_set and getattr(table, "rollers", None):
+            continue  # The default is for a catalogue bearing, and would contradict the rollers.
         elif value or (is_set and value is not None):
             unit = quantity.unit if (quantity := quantity_of(field)) else ""
             entries.append(Entry(key, _text(value), unit, " ".join((field.description or "").split()), is_set))
