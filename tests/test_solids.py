@@ -139,7 +139,7 @@ def profile_error(case, points):
 
 def test_without_the_extra_the_message_gives_the_install_command(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "build123d", None)
-    with pytest.raises(CaseError, match=r'pip install "\.\[cad\]"'):
+    with pytest.raises(CaseError, match=r"pip install build123d.*`cad` extra"):
         write_solid(SMALL, tmp_path / "disc.step", "disc", 0, 0.001)
     assert not list(tmp_path.iterdir())
 
