@@ -13,6 +13,7 @@ from trochos.reducer.errors import NoSolutionError
 from trochos.reducer.feasibility import require_feasible
 from trochos.reducer.kinematics import disc_pose
 from trochos.reducer.stages import overall_ratio
+from trochos.solvers.disc_result import peak_bearing_load
 from trochos.solvers.friction import bearing_slip, sleeve_ratios, slip
 from trochos.solvers.sweep_result import SweepResult
 from trochos.solvers.verdict import Margin, Verdict
@@ -55,13 +56,13 @@ class Assessment:
     @cached_property
     def capacity(self) -> tuple[float, str] | None:
         """The output torque at which the first margin is used up, and that margin's name."""
-        found = self._reserve(_ALL_KINDS) if self._pressures_are_judged else None
+        found = self._reserve(_ALL_KINDS) if self.verdict.judges_every_pressure else None
         return (found[0] * abs(self.case.load.torque), found[1]) if found else None
 
     @cached_property
     def least_width(self) -> list[float] | None:
         """For each stage. Pressure and disc stress depend on torque and width only through their ratio."""
-        if not self._pressures_are_judged:
+        if not self.verdict.judges_every_pressure:
             return None
         found = [self._reserve(_WIDTH_KINDS, prefix) for prefix in self.judge.prefixes]
         widths = [stage.case.disc.width / one[0] for stage, one in zip(self.running.stages, found, strict=True) if one]
@@ -102,10 +103,6 @@ class Assessment:
         return (*found, *dict.fromkeys(self.running.notes))
 
     @property
-    def _pressures_are_judged(self) -> bool:
-        return all(margin.safety_factor for margin in self.verdict.margins if margin.kind == "pressure")
-
-    @property
     def _is_linear(self) -> bool:
         """Then every margin follows its power of the torque exactly."""
         loose = any(stage.case.bearing.clearance for stage in self.running.stages)
@@ -122,8 +119,7 @@ class Assessment:
             except NoSolutionError:
                 high, share = share, (low + share) / 2
                 continue
-            # About how many times the torque could grow.
-            reserves = {one.name: one.usage ** (-1 / one.exponent) for one in judged if one.usage}
+            reserves = {one.name: one.reserve for one in judged if one.usage}
             if not reserves:
                 return None
             name, reserve = min(reserves.items(), key=lambda item: item[1])
@@ -164,7 +160,7 @@ def _sliding(turn: SweepResult) -> Iterator[tuple[str, dict[str, float]]]:
             speed, pv = max(speed, float(rubbing.max())), max(pv, float((rubbing * pressure).max()))
         yield name, {"speed": speed, "pv": pv}
     if case.bearing.kind == "journal":
-        speed, load = bearing_slip(case) * rate_of_turn, max(float(disc.bearing_load.max()) for disc in turn.discs)
+        speed, load = bearing_slip(case) * rate_of_turn, peak_bearing_load(turn.discs)
         yield "journal", {"speed": speed, "pv": speed * load / (2 * case.crank_pin_radius * case.disc.width)}
 
 

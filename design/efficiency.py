@@ -19,16 +19,19 @@ SOURCES = Coefficients._fields
 
 def losses(case: Case, crank: Floats, discs: Sequence[DiscResult], friction: Coefficients) -> Floats:
     """(source, step): the power lost, over the power that the carrier would pass with the ring fixed."""
-    lost, carried = np.zeros((3, len(crank))), np.zeros(len(crank))
+    lost = np.zeros((3, len(crank)))
     for index, disc in enumerate(discs):
         pose = disc_pose(case, crank, index)
         for source, (group, sleeve) in enumerate(zip((disc.pins, disc.bushes), sleeve_ratios(case), strict=True)):
             speed = np.abs(slip(case, pose, group.point, group.direction, on_carrier=bool(source)))
             lost[source] += friction[source] * sleeve * (group.force * speed).sum(axis=-1)
         lost[2] += friction.bearing * bearing_slip(case) * disc.bearing_load
-        carried += moment(disc.bushes.point, disc.bushes.vectors).sum(axis=-1)
-    if case.analysis.method != "rigid":  # The same, but under preload the sum may be all round-off.
-        carried[:] = 1000 * case.carrier_torque
+    # Friction changes what the rigid method's carrier takes. Elsewhere, preload could leave that sum all round-off.
+    carried = (
+        sum(moment(disc.bushes.point, disc.bushes.vectors).sum(axis=-1) for disc in discs)
+        if case.analysis.method == "rigid"
+        else 1000 * case.carrier_torque
+    )
     return np.asarray(lost * case.lobes / np.abs(carried))
 
 

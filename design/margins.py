@@ -11,6 +11,7 @@ from trochos.design.running import Running
 from trochos.reducer.case import Case
 from trochos.reducer.duty import Elements, Spline
 from trochos.reducer.plane import Floats
+from trochos.reducer.stages import stage_prefixes
 from trochos.solvers.strength import ShaftStress, pin_beams
 from trochos.solvers.verdict import Margin, Verdict
 
@@ -43,7 +44,7 @@ def spline_pressure(spline: Spline, torque: float) -> float:
 class Margins:
     def __init__(self, running: Running) -> None:
         self.running, self.case = running, running.case
-        self.prefixes = [""] if len(running.stages) == 1 else ["stage 1 ", "stage 2 "]
+        self.prefixes = stage_prefixes(running.case)
 
     @cached_property
     def input_shafts(self) -> list[InputShaft]:

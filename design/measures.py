@@ -12,7 +12,7 @@ from trochos.design.geometry_check import UNITS, StagedCheck, check, part_sizes
 from trochos.reducer.case import Case
 from trochos.reducer.errors import CaseError
 from trochos.solvers.analysis import sweep_stage
-from trochos.solvers.disc_result import DiscResult
+from trochos.solvers.disc_result import DiscResult, peak_bearing_load
 from trochos.solvers.stiffness import StiffnessCurve
 from trochos.solvers.strength import SURFACES, pressure_margins
 from trochos.solvers.sweep_result import SweepResult
@@ -147,7 +147,7 @@ MEASURES = {
         for group, part in SURFACES.items()
         for quantity, unit in (("force", "N"), ("pressure", "MPa"))
     },
-    "bearing_load": Measure("N", lambda one: max(float(disc.bearing_load.max()) for disc in one.discs)),
+    "bearing_load": Measure("N", lambda one: peak_bearing_load(one.discs)),
     "windup": Measure("arcsec", lambda one: one.at_output(lambda turn: np.abs(turn.windup).max())),
     "transmission_error": Measure("arcsec", lambda one: one.at_output(lambda turn: turn.transmission_error)),
     "backlash": Measure("arcsec", lambda one: one.at_output(lambda turn: turn.backlash.max())),

@@ -8,6 +8,7 @@ from trochos.reducer.case import Case
 from trochos.reducer.errors import CaseError
 from trochos.reducer.feasibility import require_feasible
 from trochos.reducer.fields import Quantity, read_option
+from trochos.solvers.disc_result import peak_bearing_load
 from trochos.solvers.result import Result
 from trochos.solvers.sweep_result import SweepResult
 from trochos.solvers.verdict import Verdict
@@ -96,6 +97,6 @@ def rate(case: Case, steps: int | None = None) -> Rating:
 def _worst_loads(turn: SweepResult) -> dict[str, Any]:
     return {
         "peaks": turn.peaks,
-        "bearing_load": max(float(disc.bearing_load.max()) for disc in turn.discs),
+        "bearing_load": peak_bearing_load(turn.discs),
         "stress": [disc.stress.regions() for disc in turn.discs if disc.stress],
     }

@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 from trochos.design.efficiency import Flow, StageLosses, fit_parabola, losses, power_flow
 from trochos.reducer.case import Case
 from trochos.reducer.errors import CaseError, NoSolutionError
-from trochos.reducer.plane import Floats
+from trochos.reducer.plane import Floats, turn_in_degrees
 from trochos.reducer.stages import Stage, output_drives, stages_of
 from trochos.solvers import rigid
 from trochos.solvers.analysis import sweep_stage
@@ -19,7 +19,7 @@ from trochos.solvers.sweep_result import SweepResult
 
 class Running:
     def __init__(self, case: Case, steps: int) -> None:
-        self.case, self.stages, self.angles = case, stages_of(case), np.arange(steps) * 360 / steps
+        self.case, self.stages, self.angles = case, stages_of(case), turn_in_degrees(steps)
         self._sweep = cache(lambda stage: sweep_stage(stage.case, self.angles))
         self.notes: list[str] = []
 

@@ -101,7 +101,7 @@ def _narrowest(tables: Tables, widths: tuple[float, float], steps: int | None, f
 
 def _judged(tables: Tables, steps: int | None) -> Sizing:
     verdict = Assessment(Case(**tables), steps).verdict
-    if not verdict.worst or not all(one.safety_factor for one in verdict.margins if one.kind == "pressure"):
+    if not verdict.worst or not verdict.judges_every_pressure:
         raise CaseError("material.allowable_pressure: missing, so nothing sets the size; allowed: 0.01 to 100000 MPa")
     return Sizing(tables, verdict, verdict.worst)
 
@@ -111,7 +111,7 @@ def _shortfall(brief: Brief, sized: list[Sizing]) -> str:
     if not sized:
         return f"{wanted}: the limit is the lobes, which would slip past the pins. Choose a much larger diameter."
     best = min(sized, key=lambda found: found.worst.usage)
-    worst, share = best.worst, best.worst.usage ** (-1 / best.worst.exponent)
+    worst, share = best.worst, best.worst.reserve
     return (
         f"{wanted}: the limit is {worst.name}, with a safety factor of {worst.safety_factor:.2f} where "
         f"{worst.required:g} is needed, on discs {best.width:g} mm wide. It would carry roughly "

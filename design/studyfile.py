@@ -4,7 +4,6 @@ import json
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
-from importlib import resources
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -13,7 +12,7 @@ from pydantic import StrictBool, ValidationError
 from trochos.design.measures import MEASURES, require_measure
 from trochos.design.variables import Variable, dotted, read_variable
 from trochos.reducer.case import Case
-from trochos.reducer.casefile import EXAMPLE_PREFIX, case_tables, input_files
+from trochos.reducer.casefile import EXAMPLE_PREFIX, case_tables, examples, input_files
 from trochos.reducer.changes import with_changes
 from trochos.reducer.decoding import read_text
 from trochos.reducer.errors import CaseError
@@ -173,8 +172,7 @@ def load_study(source: StudySource, changes: Mapping[str, Any] | None = None) ->
 
 def study_examples() -> dict[str, str]:
     """The text of each shipped study, by name."""
-    files = sorted((resources.files("trochos.cases") / "studies").iterdir(), key=lambda file: file.name)
-    return {file.name[:-5]: file.read_text("utf-8") for file in files if file.name.endswith(".toml")}
+    return examples("studies")
 
 
 def _plain(value: Any) -> Any:

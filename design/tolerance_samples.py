@@ -7,7 +7,7 @@ import numpy as np
 
 from trochos.reducer.case import Case
 from trochos.reducer.flaws import Flaws
-from trochos.reducer.plane import Floats
+from trochos.reducer.plane import Floats, turn_in_degrees
 from trochos.solvers.elastic import ElasticModel
 from trochos.solvers.play import find_play, rigid_drive
 
@@ -61,7 +61,7 @@ def draw(batch: Batch) -> dict[str, Floats]:
 def solve_batch(batch: Batch) -> dict[str, list[Any]]:
     """For each sample: its figures, its deepest overlap in mm, and None throughout if it has no solution."""
     case, count, steps = batch.case, len(batch.samples), batch.steps
-    errors, crank = draw(batch), case.crank_in_ring(np.arange(steps) * 360 / steps)
+    errors, crank = draw(batch), case.crank_in_ring(turn_in_degrees(steps))
     model, rigid = ElasticModel(case), rigid_drive(case)
 
     def flaws(chosen: np.ndarray, repeats: int) -> Flaws:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Any
 
@@ -11,10 +11,9 @@ import numpy as np
 from trochos.reducer.case import Case
 from trochos.reducer.errors import CaseError
 from trochos.reducer.fields import Quantity, read_option
-from trochos.reducer.forms import SHAPE_COEFFICIENT, quantity_for
+from trochos.reducer.forms import SHAPE_COEFFICIENT, lobes_quantity, quantity_for
 from trochos.reducer.keys import Model, accepted_keys, layout_of, quantity_of, respelt_key
 from trochos.reducer.messages import shown
-from trochos.reducer.parts import Ring
 from trochos.reducer.table_files import file_keys
 
 _KEYS = tuple(accepted_keys(Case))
@@ -106,8 +105,7 @@ def _quantity(key: str) -> Quantity | None:
     if name == "shape_coefficient":
         return SHAPE_COEFFICIENT
     if name == "lobes":
-        pins = quantity_for(Ring, "pins")
-        return replace(pins, low=pins.low - 1, high=pins.high - 1)
+        return lobes_quantity()
     field = model.model_fields.get(layout_of(model).radius_of.get(name, name))
     return quantity_for(model, name) if field and quantity_of(field) else None
 

@@ -61,9 +61,9 @@ def case_text(case: Case) -> str:
     return tomli_w.dumps(case.to_dict())
 
 
-def examples() -> dict[str, str]:
-    """The text of each shipped case, by name."""
-    files = sorted(resources.files("trochos.cases").iterdir(), key=lambda file: file.name)
+def examples(*folders: str) -> dict[str, str]:
+    """The text of each shipped case, or of each file in a folder among them, by name."""
+    files = sorted(resources.files("trochos.cases").joinpath(*folders).iterdir(), key=lambda file: file.name)
     return {file.name[:-5]: file.read_text("utf-8") for file in files if file.name.endswith(".toml")}
 
 

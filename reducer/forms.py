@@ -47,6 +47,11 @@ def quantity_for(model: Model, name: str) -> Quantity:
     return replace(quantity, low=2 * quantity.low, high=2 * quantity.high) if radius else quantity
 
 
+def lobes_quantity() -> Quantity:
+    pins = quantity_for(Ring, "pins")
+    return replace(pins, low=pins.low - 1, high=pins.high - 1)
+
+
 def both_given(key: str, other: str) -> CaseError:
     return CaseError(f"{key} and {other}: both are given, and they set the same thing; keep one")
 
@@ -73,8 +78,7 @@ def _pins_from_lobes(stage: dict[str, Any], prefix: str) -> Written:
     key, value = _take_other_form(stage, PIN_COUNT_FORMS, prefix)
     if value is None:
         return {}
-    pins = quantity_for(Ring, "pins")
-    lobes = _read(replace(pins, low=pins.low - 1, high=pins.high - 1), key, value)
+    lobes = _read(lobes_quantity(), key, value)
     _put(stage, "ring", "pins", lobes + 1)
     return {f"{prefix}ring.pins": (key, value)}
 

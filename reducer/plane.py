@@ -53,6 +53,11 @@ def even_angles(count: int) -> Floats:
     return np.arange(count, dtype=np.float64) * (TURN / max(count, 1))
 
 
+def turn_in_degrees(steps: int) -> Floats:
+    """The crank angles of one turn in equal steps from 0°."""
+    return np.arange(steps, dtype=np.float64) * 360 / steps
+
+
 def wrap(angle: Floats) -> Floats:
     """The same angle in [−π, π)."""
     return (angle + np.pi) % TURN - np.pi

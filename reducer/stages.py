@@ -8,8 +8,7 @@ stage is one with its carrier fixed.
 from typing import NamedTuple
 
 from trochos.reducer.case import Case
-
-_OWN_TABLES = ("drive", "ring", "disc", "output", "bearing", "crank", "modification", "errors")
+from trochos.reducer.parts import Second
 
 
 class Stage(NamedTuple):
@@ -32,7 +31,7 @@ def stages_of(case: Case) -> tuple[Stage, ...]:
     own = tables.pop("second")
     common = own.pop("layout", "series") == "common-crank"
     first = Case(**tables)
-    shared = {name: table for name, table in tables.items() if name not in _OWN_TABLES}
+    shared = {name: table for name, table in tables.items() if name not in Second.model_fields}
     second = Case(**shared, **(own | {"drive": {"fixed": "carrier"}} if common else own))
     if common:
         carrier = -1 / first.lobes
@@ -40,6 +39,11 @@ def stages_of(case: Case) -> tuple[Stage, ...]:
     else:
         plain = Stage(first, 1.0, 0.0, 1 / second.ratio), Stage(second, 1 / first.ratio, 0.0, 1.0)
     return tuple(stage._replace(case=_loaded(case, stage, number)) for number, stage in enumerate(plain, 1))
+
+
+def stage_prefixes(case: Case) -> list[str]:
+    """What leads the name of each stage's parts and figures."""
+    return ["stage 1 ", "stage 2 "] if case.second else [""]
 
 
 def overall_ratio(stages: tuple[Stage, ...]) -> float:

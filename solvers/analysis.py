@@ -15,7 +15,7 @@ from trochos.reducer.errors import CaseError
 from trochos.reducer.feasibility import require_feasible
 from trochos.reducer.fields import Quantity, read_option
 from trochos.reducer.flaws import Flaws
-from trochos.reducer.plane import Floats
+from trochos.reducer.plane import Floats, turn_in_degrees
 from trochos.reducer.stages import Stage, output_drives, stages_of
 from trochos.solvers import elastic, li, rigid
 from trochos.solvers.disc_result import GROUPS, Contacts, DiscResult
@@ -55,7 +55,7 @@ def sweep(
     require_case(case)
     if crank_angles is None:
         count = int(read_option("--steps", 360 if steps is None else steps, Quantity("", 1, _most_steps(case), True)))
-        crank_angles = np.arange(count) * 360 / count
+        crank_angles = turn_in_degrees(count)
     elif steps is not None:
         raise CaseError(f"steps = {steps!r}: crank_angles are given too; allowed: one of the two")
     angles = _checked_angles(case, crank_angles)

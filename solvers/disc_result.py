@@ -1,6 +1,6 @@
 """What every method finds for a disc. Lengths are in mm, forces in N, stresses in MPa, vectors in the ring's frame."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -112,6 +112,11 @@ class DiscResult:
             "stress": stress,
             "field_peaks": self.field_peaks,
         }
+
+
+def peak_bearing_load(discs: Iterable[DiscResult]) -> float:
+    """Over all discs and steps."""
+    return max(float(disc.bearing_load.max()) for disc in discs)
 
 
 def peaks(discs: tuple[DiscResult, ...], crank_angle: Floats | None = None) -> dict[str, dict[str, Any]]:

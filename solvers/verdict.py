@@ -34,6 +34,11 @@ class Margin:
         """1 where the margin is just used up, and 0 where it is not judged."""
         return self.required / self.safety_factor if self.safety_factor else 0.0
 
+    @property
+    def reserve(self) -> float:
+        """About how many times the torque could grow. Only for a margin that is judged."""
+        return float(self.usage ** (-1 / self.exponent))
+
     def to_dict(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "exponent"} | {"holds": self.holds}
 
@@ -58,8 +63,11 @@ class Verdict:
         """None unless something fails or every pressure is judged: sound shafts say nothing of the teeth."""
         if self.objections or (self.worst and not self.worst.holds):
             return False
-        unjudged = any(one.kind == "pressure" and one.holds is None for one in self.margins)
-        return None if unjudged or not self.worst else True
+        return True if self.worst and self.judges_every_pressure else None
+
+    @property
+    def judges_every_pressure(self) -> bool:
+        return all(one.safety_factor for one in self.margins if one.kind == "pressure")
 
     @property
     def limit(self) -> str | None:

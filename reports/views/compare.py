@@ -8,6 +8,7 @@ from trochos.reports.tables import Cell, Section
 from trochos.reports.view import Plot, View
 from trochos.reports.views.answers import position_answer
 from trochos.reports.views.common import drawings, subject_of, title_of
+from trochos.solvers.disc_result import peak_bearing_load
 
 
 def view(result: Comparison) -> View:
@@ -17,7 +18,7 @@ def view(result: Comparison) -> View:
         for name in results[0].peaks
         for key, unit in (("force", "N"), ("pressure", "MPa"))
     ]
-    rows.append(["crank bearing load (N)", *(max(float(disc.bearing_load) for disc in one.discs) for one in results)])
+    rows.append(["crank bearing load (N)", *(peak_bearing_load(one.discs) for one in results)])
     rows.append(["wind-up (arcsec)", *(one.windup for one in results)])
     plots = [
         Plot(group, partial(side_by_side, result, group), f"Loads on the {group} by each method")

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from trochos.design.rating import Rating
+from trochos.reducer.stages import stage_prefixes
 from trochos.reports.plots import rating as plots
 from trochos.reports.tables import Cell, Section, shown
 from trochos.reports.view import Block, Plot, View
@@ -13,7 +14,7 @@ from trochos.reports.views.answers import few_steps, rated_answer
 
 def view(rating: Rating) -> View:
     case, loads, stresses = rating.case, list[Block](), list[Block]()
-    for prefix, stage in zip(_prefixes(rating), rating.loads, strict=True):
+    for prefix, stage in zip(stage_prefixes(rating.case), rating.loads, strict=True):
         loads.append(common.worst_contacts(stage["peaks"], prefix))
         stresses += [common.contact_stress(stage["peaks"], prefix), *common.disc_stress(stage["stress"], True, prefix)]
     topics: dict[str, list[Block]] = {
@@ -43,10 +44,6 @@ def view(rating: Rating) -> View:
     )
 
 
-def _prefixes(rating: Rating) -> list[str]:
-    return ["stage 1 ", "stage 2 "] if rating.case.second else [""]
-
-
 def _notes(rating: Rating) -> Iterator[str]:
     if rating.torque_capacity:
         scaled = ", with the duty cycle scaled alike" * bool(rating.case.duty.cycle)
@@ -67,7 +64,7 @@ def _running(rating: Rating) -> Section:
         rows.append(["power through a stage", rating.circulating_power, "times the output's"])
     for name, figures in rating.sliding.items():
         rows += [[f"{name}, sliding speed", figures["speed"], "m/s"], [f"{name}, PV", figures["pv"], "MPa*m/s"]]
-    for prefix, stage in zip(_prefixes(rating), rating.loads, strict=True):
+    for prefix, stage in zip(stage_prefixes(rating.case), rating.loads, strict=True):
         rows.append([f"{prefix}crank bearing load", stage["bearing_load"], "N"])
     return Section("Running", rows=rows)
 

@@ -14,6 +14,7 @@ from trochos.reports.tables import Cell, Section
 from trochos.reports.view import Block, Plot, Turntable, View
 from trochos.reports.views.answers import position_answer
 from trochos.reports.views.common import stress_blocks, subject_of, title_of
+from trochos.solvers.disc_result import peak_bearing_load
 from trochos.solvers.run_result import RunResult
 
 LOAD_COLUMNS = (
@@ -30,7 +31,7 @@ def view(result: RunResult) -> View:
     ]
     figures: list[list[Cell]] = [
         ["wind-up", result.windup, "arcsec"],
-        ["crank bearing load", max(float(disc.bearing_load) for disc in result.discs), "N"],
+        ["crank bearing load", peak_bearing_load(result.discs), "N"],
     ]
     topics: dict[str, list[Block]] = {
         "Drawing": [Turntable(result, [*assemblies, *_distributions(result, "force")])],

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from trochos.reducer.plane import Floats
+from trochos.reducer.plane import Floats, turn_in_degrees
 from trochos.reports.files import disc_suffix
 from trochos.reports.plots import drawing
 from trochos.reports.plots import sweep as plots
@@ -47,7 +47,7 @@ def span_of(angles: Floats) -> str:
 
 
 def command_for(angles: Floats) -> str:
-    if np.allclose(angles, np.arange(len(angles)) * 360 / len(angles), rtol=0, atol=1e-9):
+    if np.allclose(angles, turn_in_degrees(len(angles)), rtol=0, atol=1e-9):
         return f"trochos sweep case.toml --steps {len(angles)}"
     return f"python -c \"import trochos; print(trochos.sweep(trochos.load_case('case.toml'), {angles.tolist()}))\""
 
