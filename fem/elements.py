@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from trochos.fem.jit import inlined
 from trochos.geometry.vectors import Floats, Ints
+from trochos.native.arrays import Floats2, Ints1
+from trochos.native.kernels import inlined
 
 # Three points integrate a straight-sided quadratic triangle exactly.
 GAUSS_POINTS = np.array([[1 / 6, 1 / 6], [2 / 3, 1 / 6], [1 / 6, 2 / 3]])
@@ -23,7 +24,7 @@ class Sheet:
 
 
 @inlined
-def shape_gradients(nodes: Floats, element: Ints, xi: float, eta: float, gradients: Floats) -> float:
+def shape_gradients(nodes: Floats2, element: Ints1, xi: float, eta: float, gradients: Floats2) -> float:
     """Fill `gradients` (node, x or y) at the natural point (xi, eta); return the Jacobian's determinant."""
     g, rest = gradients, 1 - xi - eta
     if len(element) == 3:
@@ -48,7 +49,7 @@ def shape_gradients(nodes: Floats, element: Ints, xi: float, eta: float, gradien
 
 @inlined
 def element_stiffness(
-    nodes: Floats, element: Ints, membrane: float, poisson: float, gradients: Floats, stiffness: Floats
+    nodes: Floats2, element: Ints1, membrane: float, poisson: float, gradients: Floats2, stiffness: Floats2
 ) -> None:
     """Fill `stiffness` with ∫BᵀDB. `membrane` is E′ × thickness."""
     count = len(element)

@@ -1,36 +1,31 @@
 """An elastic body whose stiffness matrix is factored once, and then condensed to any loads."""
 
 from abc import ABC, abstractmethod
-from itertools import chain
+from collections.abc import Callable
 from typing import TypeVar
 
 import numpy as np
-import qdldl
 from numpy.typing import NDArray
-from scipy.sparse import csc_matrix
 
+from trochos.fem.factorisation import factorise
+from trochos.fem.ordering import elimination_order
 from trochos.fem.stiffness_matrix import Matrix
-from trochos.fem.substitution import BLOCK, Factorisation, half_solve, shared_product, solve_in_place
+from trochos.fem.substitution import BLOCK, Half, Halves, reached_nodes, shared_products, solve_half, solved
 from trochos.fem.threads import on_all_cores
-from trochos.geometry.vectors import Floats, Ints
+from trochos.geometry.vectors import Flags, Floats, Ints
 
 Real = TypeVar("Real", np.float32, np.float64)
-
-
-class SingularMeshError(ArithmeticError):
-    """A stiffness matrix could not be factored."""
 
 
 class FactoredBody(ABC):
     """What a body that floats and a body that is clamped have in common."""
 
-    def __init__(self, held: csc_matrix) -> None:
-        """`held` is the upper triangle of a stiffness matrix that allows no rigid motion."""
-        lower, diagonal, self.order = qdldl.Solver(held, upper=True).factors()
-        if not (diagonal > 0).all():
-            raise SingularMeshError("the mesh's stiffness matrix is singular to working precision")
-        self.factor = Factorisation(lower.indptr, lower.indices, lower.data, diagonal)
-        self.rank = np.argsort(self.order)
+    def __init__(self, stiffness: Matrix, triangles: Ints, clamped: Flags, springs: Floats) -> None:
+        """`stiffness` is from `assemble`. The `clamped` nodes, or the `springs` on its diagonal, stop rigid motion."""
+        self.order = elimination_order(stiffness, triangles, clamped)
+        self.rank = np.full(len(clamped), len(clamped))
+        self.rank[self.order] = np.arange(len(self.order))
+        self.factor = factorise(stiffness, springs, self.order, self.rank)
 
     @abstractmethod
     def displacements(self, loads: Floats) -> Floats:
@@ -47,48 +42,58 @@ class FactoredBody(ABC):
 
         def fill(index: int) -> None:
             block = blocks[index]
-            row = np.hstack([shared_product(*halves[index], *other) for other in halves[: index + 1]])
-            row = row[: block.stop - block.start, : block.stop] - np.einsum("ik,jk", left[block], right[: block.stop])
-            compliance[block, : block.stop], compliance[: block.stop, block] = row, row.T
+            row = shared_products(halves.of_block(index), halves, index + 1)[: block.stop - block.start, : block.stop]
+            compliance[block, : block.stop] = row - left[block] @ right[: block.stop].T
+            compliance[: block.start, block] = compliance[block, : block.start].T
 
         on_all_cores(fill, reversed(range(len(blocks))))
         return compliance
 
     def response(self, gauges: Matrix, loads: Matrix) -> NDArray[np.float32]:
-        """The work of each column of `gauges` on the displacement under each column of `loads`."""
-        blocks, of_gauges, of_loads = _blocks(gauges), self._halves(gauges), self._halves(loads)
-        left, right = self._balancing_terms(gauges), _swapped(self._balancing_terms(loads))
-        response = np.empty((gauges.shape[1], loads.shape[1]), np.float32)
-
-        def fill(index: int) -> None:
-            block = blocks[index]
-            row = np.hstack([shared_product(*of_gauges[index], *other) for other in of_loads])
-            response[block] = row[: block.stop - block.start, : len(right)] - np.einsum("ik,jk", left[block], right)
-
-        on_all_cores(fill, range(len(blocks)))
+        """The work of each column of `gauges` on the displacement under each column of `loads`, as (load, gauge)."""
+        response = np.empty((loads.shape[1], gauges.shape[1]), np.float32)
+        self.respond(gauges, loads, response.__setitem__)
         return response
 
-    def _halves(self, loads: Matrix) -> list[tuple[Ints, Floats]]:
-        """`half_solve` for each block of columns."""
+    def respond(self, gauges: Matrix, loads: Matrix, take: Callable[[slice, Floats], None]) -> None:
+        """Hand `response` to `take`, some rows at a time, on all cores."""
+        of_gauges, count = self._halves(gauges), len(_blocks(gauges))
+        left, right = self._balancing_terms(loads), _swapped(self._balancing_terms(gauges))
+
+        def fill(block: slice) -> None:
+            nodes = self._reached(loads, block)
+            self._solve_half(loads, block, half := Half(nodes, np.zeros((len(nodes), 2, BLOCK))))
+            row = shared_products(half, of_gauges, count)[: block.stop - block.start, : len(right)]
+            take(block, row - left[block] @ right.T)
+
+        on_all_cores(fill, _blocks(loads))
+
+    def _halves(self, loads: Matrix) -> Halves:
         blocks = _blocks(loads)
-        rows, cases = self.rank[loads.indices], np.repeat(np.arange(loads.shape[1]) % BLOCK, np.diff(loads.indptr))
+        nodes = [self._reached(loads, block) for block in blocks]
+        starts = np.cumsum([0, *map(len, nodes)])
+        halves = Halves(starts, np.concatenate(nodes), np.zeros((starts[-1], 2, BLOCK)))
+        on_all_cores(lambda index: self._solve_half(loads, blocks[index], halves.of_block(index)), range(len(blocks)))
+        return halves
 
-        def solve_halves(some: list[slice]) -> list[tuple[Ints, Floats]]:
-            work = np.zeros((len(self.order), BLOCK))
-            spans = [slice(loads.indptr[block.start], loads.indptr[block.stop]) for block in some]
-            return [half_solve(self.factor, rows[span], cases[span], loads.data[span], work) for span in spans]
+    def _reached(self, loads: Matrix, block: slice) -> Ints:
+        rows = loads.indices[loads.indptr[block.start] : loads.indptr[block.stop]]
+        return reached_nodes(self.factor, self.rank[rows >> 1])
 
-        middle = len(blocks) // 2
-        return list(chain.from_iterable(on_all_cores(solve_halves, [blocks[:middle], blocks[middle:]])))
+    def _solve_half(self, loads: Matrix, block: slice, half: Half) -> None:
+        starts = loads.indptr[block.start : block.stop + 1]
+        rows, values = loads.indices[starts[0] : starts[-1]], loads.data[starts[0] : starts[-1]]
+        columns = BLOCK * (rows & 1) + np.repeat(np.arange(len(starts) - 1), np.diff(starts))
+        solve_half(self.factor, self.rank[rows >> 1], columns, values, np.empty_like(self.order), half)
 
     def _balancing_terms(self, loads: Matrix) -> Floats:
         """A correction of low rank to the factor's compliance: these columns, times the same with halves swapped."""
         return np.zeros((loads.shape[1], 0))
 
     def _held_displacements(self, loads: Floats) -> Floats:
-        ordered = np.ascontiguousarray(loads[self.order].reshape(len(loads), -1))
-        solve_in_place(self.factor, ordered)
-        return ordered[self.rank].reshape(loads.shape)
+        moved = np.zeros((len(self.rank), 2, loads.size // len(loads)))
+        moved[self.order] = solved(self.factor, loads.reshape(moved.shape)[self.order].astype(np.float64, copy=False))
+        return moved.reshape(loads.shape)
 
 
 def _blocks(loads: Matrix) -> list[slice]:

@@ -1,7 +1,8 @@
 """A body that nothing holds, factored once."""
 
+from functools import cached_property
+
 import numpy as np
-from scipy.sparse import csc_matrix, triu
 
 from trochos.fem.elements import corner_areas
 from trochos.fem.factored_body import FactoredBody
@@ -19,10 +20,10 @@ class FreeBody(FactoredBody):
     def __init__(self, stiffness: Matrix, nodes: Floats, triangles: Ints, frames: Floats | None = None) -> None:
         self.modes, self.body_forces = _rigid_modes(nodes, triangles, frames)
         # Three springs that only just stop rigid motion carry nothing under a balanced load.
-        held = csc_matrix(triu(stiffness, format="csc"))
+        springs = np.zeros(2 * len(nodes))
         for row in _holding_rows(nodes, triangles):
-            held[row, row] *= 2
-        super().__init__(held)
+            springs[row] = stiffness[row, row]
+        super().__init__(stiffness, triangles, np.zeros(len(nodes), bool), springs)
 
     def displacements(self, loads: Floats) -> Floats:
         """The displacements by inertia relief (theory.md, Eq. 1), for one load vector or one in each column."""
@@ -31,9 +32,12 @@ class FreeBody(FactoredBody):
 
     def _balancing_terms(self, loads: Matrix) -> Floats:
         """The body forces that balance each load add a term of rank six."""
-        sag = self._held_displacements(self.body_forces)
         resultants = loads.T @ self.modes
-        return np.hstack([loads.T @ sag - resultants @ (self.body_forces.T @ sag) / 2, resultants])
+        return np.hstack([loads.T @ self._sag - resultants @ (self.body_forces.T @ self._sag) / 2, resultants])
+
+    @cached_property
+    def _sag(self) -> Floats:
+        return self._held_displacements(self.body_forces)
 
 
 def _rigid_modes(nodes: Floats, triangles: Ints, frames: Floats | None) -> tuple[Floats, Floats]:

@@ -1,14 +1,16 @@
 """Sparse assembly, with a frame of its own for any node."""
 
+from typing import NamedTuple
+
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.sparse import csc_array
 
 from trochos.fem.elements import element_stiffness
-from trochos.fem.jit import inlined, kernel
 from trochos.geometry.vectors import Floats, Ints
+from trochos.native.arrays import Floats1, Floats2, Indices1, Indices3, Ints2, part
+from trochos.native.kernels import inlined, kernel
 
-Indices = NDArray[np.int32]
 Matrix = csc_array
 
 
@@ -20,11 +22,18 @@ def assemble(
     `membrane` (E′ × thickness) and `poisson` (ν′) are one value, or one for each triangle. `frames` is
     each node's angle α, anticlockwise from X to X*; its rows then hold starred components (Li, Eq. 8–11).
     """
-    each = np.ones(len(triangles))
-    starts, places = _pattern(len(nodes), triangles)
-    angles = np.zeros(len(nodes)) if frames is None else frames
-    arrays = _scatter(nodes, triangles, each * np.asarray(membrane), each * np.asarray(poisson), angles, starts, places)
-    return csc_array(arrays, shape=(2 * len(nodes), 2 * len(nodes)))
+    each, count = np.ones(len(triangles)), len(nodes)
+    triangles, corners = np.ascontiguousarray(triangles, np.int64), triangles.shape[1]
+    starts, places = np.zeros(count + 1, np.int32), np.empty((len(triangles), corners, corners), np.int32)
+    room = np.zeros(count + 1, np.int32), np.empty(triangles.size, np.int32), np.full(count, -1, np.int32)
+    _find_pattern(triangles, starts, places, *room)
+    columns = np.zeros(2 * count + 1, np.int32)
+    columns[1::2], columns[2::2] = 2 * (starts[:-1] + starts[1:]), 4 * starts[1:]
+    values, rows = np.zeros(columns[-1]), np.empty(columns[-1], np.int32)
+    angles = np.zeros(count) if frames is None else frames
+    elements = _Elements(nodes, triangles, each * np.asarray(membrane), each * np.asarray(poisson), angles)
+    _scatter(elements, places, columns, values, rows, np.empty((corners, 2)), np.empty((2 * corners, 2 * corners)))
+    return csc_array((values, rows, columns), shape=(2 * count, 2 * count))
 
 
 def to_global(local: Floats, frames: Floats) -> Floats:
@@ -34,68 +43,62 @@ def to_global(local: Floats, frames: Floats) -> Floats:
     return np.stack([cos * x - sin * y, sin * x + cos * y], axis=-1)
 
 
+class _Elements(NamedTuple):
+    nodes: Floats2
+    triangles: Ints2
+    membrane: Floats1
+    poisson: Floats1
+    frames: Floats1
+
+
 @kernel
-def _pattern(count: int, triangles: Ints) -> tuple[Indices, Indices]:
-    """For each node, where its list of neighbours starts; and for each pair of a triangle's nodes, the
+def _find_pattern(
+    triangles: Ints2, starts: Indices1, places: Indices3, ends: Indices1, uses: Indices1, latest: Indices1
+) -> None:
+    """For each node, where its list of neighbours `starts`; and for each pair of a triangle's nodes, the
     second's place in the first's list. Visiting nodes in order makes each list come out sorted."""
-    corners = triangles.shape[1]
-    ends = np.zeros(count + 1, np.uint32)
-    for index in range(len(triangles)):
-        for a in range(corners):
-            ends[np.uint32(triangles[index, a] + 1)] += 1
+    count, corners = len(latest), triangles.shape[1]
+    members = part(triangles, 0, len(uses))
+    for node in members:
+        ends[node + 1] += 1
     for node in range(count):
         ends[node + 1] += ends[node]
-    owners, own_corners = np.empty(triangles.size, np.uint32), np.empty(triangles.size, np.uint32)
-    for index in range(len(triangles)):
-        for a in range(corners):
-            at = np.uint32(triangles[index, a])
-            owners[ends[at]], own_corners[ends[at]] = index, a
-            ends[at] += 1
-    starts, latest = np.zeros(count + 1, np.int32), np.full(count, -1, np.int32)
-    places, first = np.empty((len(triangles), corners, corners), np.int32), np.uint32(0)
+    for use, node in enumerate(members):
+        uses[ends[node]] = use
+        ends[node] += 1
     for node in range(count):
-        for k in range(first, ends[node]):
-            for a in range(corners):
-                at = np.uint32(triangles[owners[k], a])
-                starts[at + 1] += latest[at] != node
-                latest[at] = node
-                places[owners[k], a, own_corners[k]] = starts[at + 1] - 1
-        first = ends[node]
+        for k in range(ends[node - 1] if node else 0, ends[node]):
+            index = uses[k] // corners
+            for a, other in enumerate(triangles[index]):
+                starts[other + 1] += latest[other] != node
+                latest[other] = node
+                places[index, a, uses[k] - index * corners] = starts[other + 1] - 1
     for node in range(count):
         starts[node + 1] += starts[node]
-    return starts, places
 
 
 @kernel
 def _scatter(
-    nodes: Floats, triangles: Ints, membrane: Floats, poisson: Floats, frames: Floats, starts: Indices, places: Indices
-) -> tuple[Floats, Indices, Indices]:
-    values, rows = np.zeros(4 * starts[-1]), np.empty(4 * starts[-1], np.int32)
-    columns = np.zeros(2 * len(nodes) + 1, np.int32)
-    for node in range(len(nodes)):
-        columns[2 * node + 1], columns[2 * node + 2] = 2 * (starts[node] + starts[node + 1]), 4 * starts[node + 1]
-    corners = triangles.shape[1]
-    gradients, stiffness, element = np.empty((corners, 2)), np.empty((2 * corners, 2 * corners)), triangles[0].copy()
-    for index in range(len(triangles)):
-        for a in range(corners):
-            element[a] = triangles[index, a]
-        element_stiffness(nodes, element, membrane[index], poisson[index], gradients, stiffness)
-        for a in range(corners):
-            if frames[element[a]] != 0.0:
-                _turn_node(stiffness, a, frames[element[a]])
-        for a in range(2 * corners):
+    given: _Elements, places: Indices3, columns: Indices1, values: Floats1, rows: Indices1, gradients: Floats2,
+    stiffness: Floats2,
+) -> None:  # fmt: skip
+    for index in range(len(given.triangles)):
+        element = given.triangles[index]
+        element_stiffness(given.nodes, element, given.membrane[index], given.poisson[index], gradients, stiffness)
+        for a, node in enumerate(element):
+            if given.frames[node] != 0.0:
+                _turn_node(stiffness, a, given.frames[node])
+        for a in range(len(stiffness)):
             first = columns[2 * element[a >> 1] + (a & 1)]
-            for b in range(corners):
-                x = np.uint32(first + 2 * places[index, a >> 1, b])
-                y = np.uint32(x + 1)
-                rows[x], rows[y] = 2 * element[b], 2 * element[b] + 1
+            for b, node in enumerate(element):
+                x = first + 2 * places[index, a >> 1, b]
+                rows[x], rows[x + 1] = 2 * node, 2 * node + 1
                 values[x] += stiffness[a, 2 * b]
-                values[y] += stiffness[a, 2 * b + 1]
-    return values, rows, columns
+                values[x + 1] += stiffness[a, 2 * b + 1]
 
 
 @inlined
-def _turn_node(stiffness: Floats, node: int, angle: float) -> None:
+def _turn_node(stiffness: Floats2, node: int, angle: float) -> None:
     """Multiply one node's rows by Lᵀ and its columns by L (Li, Eq. 11)."""
     cos, sin, x, y = np.cos(angle), np.sin(angle), 2 * node, 2 * node + 1
     for k in range(len(stiffness)):

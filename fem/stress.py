@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from trochos.fem.elements import Sheet, shape_gradients
-from trochos.fem.jit import kernel
 from trochos.geometry.vectors import Floats, Ints
+from trochos.native.arrays import Floats2, Ints2
+from trochos.native.kernels import kernel
 
 _NODE_POINTS = np.array([[0, 0], [1, 0], [0, 1], [0.5, 0], [0.5, 0.5], [0, 0.5]])
 
@@ -36,7 +37,9 @@ class StressField:
 
 def recover_stress(nodes: Floats, triangles: Ints, sheet: Sheet, displacement: Floats) -> StressField:
     """Each node gets the mean of its triangles' stresses there, weighted by their areas."""
-    along_x, along_y, shear = _nodal_strain(nodes, triangles, np.ascontiguousarray(displacement)).T
+    sums = np.zeros((len(nodes), 4))
+    _sum_strains(nodes, triangles, np.ascontiguousarray(displacement), np.empty((triangles.shape[1], 2)), sums)
+    along_x, along_y, shear = (sums[:, :3] / sums[:, 3:]).T
     stiffness = sheet.modulus / (1 - sheet.poisson**2)
     x, y = stiffness * (along_x + sheet.poisson * along_y), stiffness * (along_y + sheet.poisson * along_x)
     stress = np.column_stack([x, y, stiffness * (1 - sheet.poisson) / 2 * shear, sheet.lateral * (x + y)])
@@ -44,16 +47,15 @@ def recover_stress(nodes: Floats, triangles: Ints, sheet: Sheet, displacement: F
 
 
 @kernel
-def _nodal_strain(nodes: Floats, triangles: Ints, displacement: Floats) -> Floats:
-    strain, weights = np.zeros((len(nodes), 3)), np.zeros((len(nodes), 1))
-    gradients = np.empty((triangles.shape[1], 2))
-    for element in triangles:
+def _sum_strains(nodes: Floats2, triangles: Ints2, displacement: Floats2, gradients: Floats2, strain: Floats2) -> None:
+    """Each node's three strains times their weights, and then the sum of those weights."""
+    for index in range(len(triangles)):
+        element = triangles[index]
         for at, node in enumerate(element):
             weight = shape_gradients(nodes, element, _NODE_POINTS[at, 0], _NODE_POINTS[at, 1], gradients)
-            weights[node, 0] += weight
+            strain[node, 3] += weight
             for b, other in enumerate(element):
                 u, v = weight * displacement[other, 0], weight * displacement[other, 1]
                 strain[node, 0] += gradients[b, 0] * u
                 strain[node, 1] += gradients[b, 1] * v
                 strain[node, 2] += gradients[b, 1] * u + gradients[b, 0] * v
-    return strain / weights

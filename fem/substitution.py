@@ -1,4 +1,4 @@
-"""Substitution through a sparse LDLᵀ factor, for many load cases at once.
+"""Substitution through a sparse factor, for many load cases at once.
 
 Loads go through in blocks, so each entry of L is read once for a whole row of them. A load on a few
 neighbouring nodes touches only their ancestors in the elimination tree, and the forward pass skips the rest.
@@ -7,96 +7,142 @@ neighbouring nodes touches only their ancestors in the elimination tree, and the
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from trochos.fem.jit import kernel
+from trochos.fem.factorisation import Factorisation
 from trochos.geometry.vectors import Floats, Ints
+from trochos.native.arrays import Flags1, Floats1, Floats2, Floats3, Ints1, Ints2, part
+from trochos.native.kernels import kernel
+from trochos.native.lanes import lanes, put_lanes, zero_lanes
 
 BLOCK = 32
+_HALF_BLOCK = 16  # Four times as many sums fill the registers of a processor with AVX2.
+_FEW = 4
 
 
-class Factorisation(NamedTuple):
-    """K = (I + L)·D·(I + L)ᵀ in elimination order, with L by columns."""
+class Half(NamedTuple):
+    """The rows of Y = L⁻¹·F that are not zero, for a block of sparse loads F.
 
-    starts: NDArray[np.int32]
-    rows: NDArray[np.int32]
-    values: Floats
-    diagonal: Floats
-
-
-@kernel
-def solve_in_place(factor: Factorisation, loads: Floats) -> None:
-    """Turn `loads` (row, load case) into displacements."""
-    width = loads.shape[1]
-    _forward(factor, loads, np.ones(len(loads), np.bool_))
-    total = np.empty(width)
-    for column in range(len(loads) - 1, -1, -1):
-        for case in range(width):
-            total[case] = loads[column, case] / factor.diagonal[column]
-        for entry in range(factor.starts[column], factor.starts[column + 1]):
-            value, row = factor.values[entry], np.uint32(factor.rows[entry])
-            for case in range(width):
-                total[case] -= value * loads[row, case]
-        for case in range(width):
-            loads[column, case] = total[case]
-
-
-@kernel
-def half_solve(factor: Factorisation, rows: Ints, cases: Ints, values: Floats, work: Floats) -> tuple[Ints, Floats]:
-    """The rows of Y = D^(−1/2)·(I + L)⁻¹·F that are not zero, for one block of sparse loads F.
-
-    FᵀK⁻¹F is YᵀY, so compliance needs no back substitution. `work` is all zeros before and after.
+    FᵀK⁻¹F is YᵀY, so compliance needs no back substitution.
     """
-    reached = np.zeros(len(work), np.bool_)
-    for entry in range(len(rows)):
-        work[rows[entry], cases[entry]] += values[entry]
-        reached[rows[entry]] = True
-    _forward(factor, work, reached)
-    kept = np.flatnonzero(reached)
-    half = np.empty((len(kept), work.shape[1]))
-    for k, row in enumerate(kept):
-        scale = 1 / np.sqrt(factor.diagonal[row])
-        for case in range(work.shape[1]):
-            half[k, case], work[row, case] = work[row, case] * scale, 0.0
-    return kept, half
+
+    nodes: Ints1
+    """Their ranks, rising."""
+    values: Floats3
+    """(node, x or y, load case)."""
+
+
+class Halves(NamedTuple):
+    """The `Half` of each block, one after another."""
+
+    starts: Ints1
+    nodes: Ints1
+    values: Floats3
+
+    def of_block(self, index: int) -> Half:
+        own = slice(self.starts[index], self.starts[index + 1])
+        return Half(self.nodes[own], self.values[own])
+
+
+def solved(factor: Factorisation, loads: Floats) -> Floats:
+    """The displacements under `loads`, both as (node, x or y, load case)."""
+    moved, work = np.empty_like(loads), np.empty((len(loads), 2, _FEW))
+    for first in range(0, loads.shape[2], _FEW):
+        some = loads[..., first : first + _FEW]
+        work[..., : some.shape[2]], work[..., some.shape[2] :] = some, 0.0
+        _solve_few(factor, work)
+        moved[..., first : first + _FEW] = work[..., : some.shape[2]]
+    return moved
+
+
+def reached_nodes(factor: Factorisation, loaded: Ints) -> Ints:
+    """The ranks of the nodes that forward substitution reaches from those `loaded`."""
+    reached = np.zeros(len(factor.inverses), bool)
+    _climb(factor, loaded, reached)
+    return np.flatnonzero(reached)
 
 
 @kernel
-def shared_product(first_rows: Ints, first: Floats, second_rows: Ints, second: Floats) -> Floats:
-    """firstᵀ·second, summed over the rows that both hold."""
-    a_rows, b_rows = np.empty(len(first_rows), np.uint64), np.empty(len(first_rows), np.uint64)
-    count = b = 0
-    for a in range(len(first_rows)):
-        while b < len(second_rows) - 1 and second_rows[b] < first_rows[a]:
-            b += 1
-        if second_rows[b] == first_rows[a]:
-            a_rows[count], b_rows[count], count = a, b, count + 1
-    product = np.zeros((first.shape[1], second.shape[1]))
-    for k in range(0, count - 3, 4):  # Four rows at a time quarter the traffic through `product`.
-        b0, b1, b2, b3 = b_rows[k], b_rows[k + 1], b_rows[k + 2], b_rows[k + 3]
-        for i in range(first.shape[1]):
-            a0, a1 = first[a_rows[k], i], first[a_rows[k + 1], i]
-            a2, a3 = first[a_rows[k + 2], i], first[a_rows[k + 3], i]
-            for j in range(second.shape[1]):
-                product[i, j] += a0 * second[b0, j] + a1 * second[b1, j] + a2 * second[b2, j] + a3 * second[b3, j]
-    for k in range(count - count % 4, count):
-        for i in range(first.shape[1]):
-            for j in range(second.shape[1]):
-                product[i, j] += first[a_rows[k], i] * second[b_rows[k], j]
-    return product
+def _climb(factor: Factorisation, loaded: Ints1, reached: Flags1) -> None:
+    for node in loaded:
+        while node < len(reached) and not reached[node]:
+            reached[node] = True
+            node = factor.rows[factor.starts[node]] if factor.starts[node] < factor.starts[node + 1] else node
 
 
 @kernel
-def _forward(factor: Factorisation, loads: Floats, reached: NDArray[np.bool_]) -> None:
-    width = loads.shape[1]
-    known = np.empty(width)
-    for column in range(len(loads)):
-        if not reached[column]:
-            continue
-        for case in range(width):
-            known[case] = loads[column, case]
+def _solve_few(factor: Factorisation, work: Floats3) -> None:
+    for column in range(len(work)):
+        own, inverse = work[column], factor.inverses[column]
+        x = inverse[0] * lanes(own[0], 0, _FEW)
+        y = inverse[1] * lanes(own[0], 0, _FEW) + inverse[2] * lanes(own[1], 0, _FEW)
+        put_lanes(own[0], 0, x)
+        put_lanes(own[1], 0, y)
         for entry in range(factor.starts[column], factor.starts[column + 1]):
-            value, row = factor.values[entry], np.uint32(factor.rows[entry])
-            reached[row] = True
-            for case in range(width):
-                loads[row, case] -= value * known[case]
+            block, below = factor.values[entry], work[factor.rows[entry]]
+            put_lanes(below[0], 0, lanes(below[0], 0, _FEW) - block[0] * x - block[1] * y)
+            put_lanes(below[1], 0, lanes(below[1], 0, _FEW) - block[2] * x - block[3] * y)
+    for column in range(len(work) - 1, -1, -1):
+        own, inverse = work[column], factor.inverses[column]
+        x, y = lanes(own[0], 0, _FEW), lanes(own[1], 0, _FEW)
+        for entry in range(factor.starts[column], factor.starts[column + 1]):
+            block, below = factor.values[entry], work[factor.rows[entry]]
+            x -= block[0] * lanes(below[0], 0, _FEW) + block[2] * lanes(below[1], 0, _FEW)
+            y -= block[1] * lanes(below[0], 0, _FEW) + block[3] * lanes(below[1], 0, _FEW)
+        put_lanes(own[0], 0, inverse[0] * x + inverse[1] * y)
+        put_lanes(own[1], 0, inverse[2] * y)
+
+
+@kernel
+def solve_half(factor: Factorisation, ranks: Ints1, columns: Ints1, loads: Floats1, places: Ints1, half: Half) -> None:
+    """Fill in `half.values`, which come in as zeros. `places` is room for a number for each node.
+
+    Each of the `loads` acts on the node of that rank. Its column counts through x, and then through y.
+    """
+    for place, node in enumerate(half.nodes):
+        places[node] = place
+    for entry, node in enumerate(ranks):
+        if node < len(places):
+            part(half.values[places[node]], 0, 2 * BLOCK)[columns[entry]] += loads[entry]
+    for place, column in enumerate(half.nodes):
+        own, inverse = half.values[place], factor.inverses[column]
+        x = inverse[0] * lanes(own[0], 0, BLOCK)
+        y = inverse[1] * lanes(own[0], 0, BLOCK) + inverse[2] * lanes(own[1], 0, BLOCK)
+        put_lanes(own[0], 0, x)
+        put_lanes(own[1], 0, y)
+        for entry in range(factor.starts[column], factor.starts[column + 1]):
+            block, below = factor.values[entry], half.values[places[factor.rows[entry]]]
+            put_lanes(below[0], 0, lanes(below[0], 0, BLOCK) - block[0] * x - block[1] * y)
+            put_lanes(below[1], 0, lanes(below[1], 0, BLOCK) - block[2] * x - block[3] * y)
+
+
+def shared_products(first: Half, others: Halves, count: int) -> Floats:
+    """firstᵀ·other for the first `count` of `others`, side by side. Each is a sum over the nodes that both hold."""
+    products = np.empty((BLOCK, BLOCK * count))
+    _multiply(first, others, np.empty((2 * len(first.nodes), 2), np.int64), products)
+    return products
+
+
+@kernel
+def _multiply(first: Half, others: Halves, pairs: Ints2, products: Floats2) -> None:
+    left = part(first.values, 0, 2 * len(first.nodes), BLOCK)
+    right = part(others.values, 0, 2 * len(others.nodes), BLOCK)
+    for other in range(products.shape[1] // BLOCK):
+        count, a, b = 0, 0, others.starts[other]
+        while a < len(first.nodes) and b < others.starts[other + 1]:
+            own, theirs = first.nodes[a], others.nodes[b]
+            if own == theirs:
+                pairs[count, 0], pairs[count, 1] = 2 * a, 2 * b
+                pairs[count + 1, 0], pairs[count + 1, 1] = 2 * a + 1, 2 * b + 1
+                count += 2
+            a, b = a + (own <= theirs), b + (theirs <= own)
+        for j in range(0, BLOCK, _HALF_BLOCK):
+            for i in range(0, BLOCK, 4):
+                s0 = s1 = s2 = s3 = zero_lanes(_HALF_BLOCK)
+                for k in range(count):
+                    row, values = left[pairs[k, 0]], lanes(right[pairs[k, 1]], j, _HALF_BLOCK)
+                    s0, s1 = s0 + row[i] * values, s1 + row[i + 1] * values
+                    s2, s3 = s2 + row[i + 2] * values, s3 + row[i + 3] * values
+                put_lanes(products[i], BLOCK * other + j, s0)
+                put_lanes(products[i + 1], BLOCK * other + j, s1)
+                put_lanes(products[i + 2], BLOCK * other + j, s2)
+                put_lanes(products[i + 3], BLOCK * other + j, s3)

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import cholesky, solve_triangular
 
-from trochos.fem.jit import in_place
 from trochos.geometry.vectors import TWO_PI, Floats, Ints
+from trochos.native.arrays import Floats2, Ints1
+from trochos.native.kernels import kernel
 
 Harmonics = NDArray[np.complex128]
 
@@ -115,8 +116,8 @@ def _merged(pieces: list[Substructure], inner: Ints, outer: Ints) -> Substructur
     return Substructure(outer, stiffness[cut:, cut:] - coupling.T @ coupling, passed_on, compliance + loaded.T @ loaded)
 
 
-@in_place
-def _add_blocks(whole: Floats, piece: Floats, starts: Ints, size: int) -> None:
+@kernel
+def _add_blocks(whole: Floats2, piece: Floats2, starts: Ints1, size: int) -> None:
     """Add a piece's matrix to the whole, in which each of its nodes has `size` rows from its start on."""
     for row in range(len(piece)):
         into = starts[row // size] + row % size

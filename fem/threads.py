@@ -10,6 +10,8 @@ from typing import Any, TypeVar
 import scipy.linalg  # noqa: F401  A BLAS must be loaded before it can be found.
 from threadpoolctl import ThreadpoolController
 
+from trochos.host.cores import usable_cores
+
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
@@ -56,15 +58,7 @@ def one_core() -> Iterator[None]:
 
 
 def core_count() -> int:
-    return 1 if getattr(_busy, "alone", False) else _usable_cores()
-
-
-@cache
-def _usable_cores() -> int:
-    """Within the process's affinity and a container's quota."""
-    from loky import cpu_count
-
-    return int(cpu_count())
+    return 1 if getattr(_busy, "alone", False) else usable_cores()
 
 
 def on_all_cores(job: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:

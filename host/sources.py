@@ -15,7 +15,7 @@ _IMPORT = re.compile(rb"^from trochos\.([\w.]+) import (\([^)]*\)|.*)", re.MULTI
 @cache
 def package_digest() -> str:
     """Of every module."""
-    return _digest(_ROOT.rglob("*.py"))
+    return digest_of(_ROOT.rglob("*.py"))
 
 
 @cache
@@ -26,7 +26,13 @@ def module_digest(file: Path) -> str:
         if (one := waiting.pop()) not in found:
             found.add(one)
             waiting += _imported_by(one)
-    return _digest(found)
+    return digest_of(found)
+
+
+def modules_with(line: bytes) -> list[str]:
+    """The names of the modules whose source holds this line."""
+    files = (file for file in _ROOT.rglob("*.py") if b"\n" + line + b"\n" in _source(file))
+    return [".".join(("trochos", *file.relative_to(_ROOT).with_suffix("").parts)) for file in files]
 
 
 @cache
@@ -47,5 +53,5 @@ def _source(file: Path) -> bytes:
     return file.read_bytes().replace(b"\r\n", b"\n")
 
 
-def _digest(files: Iterable[Path]) -> str:
+def digest_of(files: Iterable[Path]) -> str:
     return hashlib.sha256(b"\0".join(sorted(map(_source, files)))).hexdigest()[:16]

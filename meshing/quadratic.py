@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.spatial import KDTree
 
+from trochos.geometry.neighbours import near_pairs, pairs_among
 from trochos.geometry.sections import Section
 from trochos.geometry.vectors import Floats, length
 from trochos.meshing.boundary_coordinate import Knots
@@ -39,13 +39,13 @@ def _layers(section: Section, knots: Sequence[Knots], boundary: Floats) -> Float
             depths.append(depth * edge)
             spacings.append(spacing * edge)
     seeds, room = np.concatenate(points), 0.6 * np.concatenate(spacings)
-    kept = KDTree(boundary).query(seeds)[0] > 0.9 * np.concatenate(depths)
+    kept = np.ones(len(seeds), bool)
+    kept[near_pairs(seeds, boundary, 0.9 * np.concatenate(depths))[0]] = False
     seeds, room = seeds[kept], room[kept]
     # Where rows from two sides meet, or a row curls up, the earlier point wins.
-    first, second = KDTree(seeds).query_pairs(room.max(initial=0), output_type="ndarray").T
-    close = length(seeds[first] - seeds[second]) < room[second]
+    first, second = pairs_among(seeds, room)
     kept = np.ones(len(seeds), bool)
-    for later, earlier in sorted(zip(second[close].tolist(), first[close].tolist(), strict=True)):
+    for later, earlier in zip(second.tolist(), first.tolist(), strict=True):
         kept[later] &= not kept[earlier]
     return seeds[kept]
 

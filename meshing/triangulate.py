@@ -6,8 +6,8 @@ from itertools import chain
 
 import numpy as np
 from meshpy import triangle
-from scipy.spatial import KDTree
 
+from trochos.geometry.neighbours import pairs_among
 from trochos.geometry.vectors import Floats, Ints, length, moment
 
 _LEAST_ANGLE = 28.0  # Triangle may never end above some 33°.
@@ -83,10 +83,10 @@ def _require_simple(points: Floats, edges: Ints) -> None:
         raise ValueError("the outline has a point that is not finite")
     spread = np.linalg.svd(points - points.mean(axis=0), compute_uv=False)
     size = np.ptp(points, axis=0).max()
-    if spread[1] <= 1e-9 * spread[0] or len(KDTree(points).query_pairs(2e-7 * size)):
+    if spread[1] <= 1e-9 * spread[0] or len(pairs_among(points, 2e-7 * size)[0]):
         raise ValueError("the outline has no area, or holds a point twice")
     start, along = points[edges[:, 0]], points[edges[:, 1]] - points[edges[:, 0]]
-    first, second = KDTree(start + along / 2).query_pairs(length(along).max(), output_type="ndarray").T
+    first, second = pairs_among(start + along / 2, float(length(along).max()))
     apart = (edges[first, 0] != edges[second, 1]) & (edges[first, 1] != edges[second, 0])
     first, second = first[apart], second[apart]
 

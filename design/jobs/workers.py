@@ -15,13 +15,12 @@ from tqdm import tqdm
 
 from trochos.design.jobs.checkpoint import Checkpoint
 from trochos.design.jobs.cluster import Cluster
-from trochos.fem.jit import awaits_compiling
 from trochos.fem.threads import core_count, one_core
 from trochos.host.memory import free_memory
 from trochos.host.processes import in_processes
+from trochos.native.library import compile_all
 from trochos.reducer.exceptions import CaseError, NoSolutionError
 from trochos.reducer.text.quantities import Quantity, read_option
-from trochos.solvers.contact.stepping import solve_steps
 
 _WORKER_MEMORY = 600e6  # Bytes, with room for a large drive.
 
@@ -58,7 +57,6 @@ class Workers:
             raise CaseError(f"--workers = {count}: the scheduler has its own workers; allowed: one of the two options")
         fitting = max(min(core_count(), int(free_memory() / _WORKER_MEMORY)), 1)
         self.count = fitting if count is None else int(read_option("--workers", count, Quantity("", 1, 1024, True)))
-        self._is_cold = awaits_compiling(solve_steps)
         self._open_checkpoint = partial(Checkpoint, options.get("checkpoint"), identity, options.get("restart", False))
         hidden = None if options.get("progress") else True
         self._open_bar = partial(tqdm, total=total, unit=unit, delay=1, leave=False, disable=hidden)
@@ -95,9 +93,7 @@ class Workers:
         if self._cluster:
             yield from self._cluster.run(partial(job, item) for item in items)
             return
-        if self._is_cold and items:  # Compile once, here, and not in every worker.
-            yield job(items[0])
-            self._is_cold, items = False, items[1:]
+        compile_all()  # Once, here, and not in every worker.
         try:
             yield from map(job, items) if self.count == 1 or len(items) < 2 else in_processes(job, items, self.count)
         except BrokenExecutor:

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from trochos.fem.jit import joined, leaf, unsigned
-from trochos.geometry.vectors import Floats
+from trochos.native.arrays import Floats1, Floats2
+from trochos.native.kernels import inlined, leaf
 
 
 @leaf
-def cholesky(rows: Floats) -> bool:
+def cholesky(rows: Floats2) -> bool:
     """Factor the leading square's lower triangle in place; further rows get the forward substitution.
 
     False if the square is not positive definite.
@@ -29,7 +29,7 @@ def cholesky(rows: Floats) -> bool:
 
 
 @leaf
-def substitute_back(factor: Floats, vector: Floats) -> None:
+def substitute_back(factor: Floats2, vector: Floats1) -> None:
     """Overwrite `vector` with L⁻ᵀ·vector, for the factor L that `cholesky` has left."""
     for a in range(len(vector) - 1, -1, -1):
         value = vector[a] / factor[a, a]
@@ -39,7 +39,7 @@ def substitute_back(factor: Floats, vector: Floats) -> None:
 
 
 @leaf
-def eliminate(rows: Floats, definite: int) -> bool:
+def eliminate(rows: Floats2, definite: int) -> bool:
     """Solve a square system by Gauss's elimination. The last column holds its right-hand side, and then its solution.
 
     The first `definite` rows need no pivoting. False if the determinant is not positive.
@@ -55,7 +55,7 @@ def eliminate(rows: Floats, definite: int) -> bool:
         for row in range(column + 1, size):
             factor, below = rows[row, column] * inverse, rows[row]
             if factor != 0:
-                for k in range(unsigned(column + 1), unsigned(size + 1)):
+                for k in range(column + 1, size + 1):
                     below[k] -= factor * above[k]
     for row in range(size - 1, -1, -1):
         total = rows[row, size]
@@ -65,8 +65,8 @@ def eliminate(rows: Floats, definite: int) -> bool:
     return positive
 
 
-@joined
-def _raise_pivot(rows: Floats, column: int) -> bool:
+@inlined
+def _raise_pivot(rows: Floats2, column: int) -> bool:
     """Swap the row with the column's greatest entry onto the diagonal. Returns whether that took a swap."""
     best = column
     for row in range(column + 1, len(rows)):

@@ -15,8 +15,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trochos.fem.jit import any_bool, joined, kernel
-from trochos.geometry.vectors import Flags, Floats, Ints
+from trochos.geometry.vectors import Floats
+from trochos.native.arrays import Flags1, Floats1, Floats2, Ints1, part
+from trochos.native.kernels import inlined, kernel, leaf
 from trochos.reducer.exceptions import NoSolutionError
 from trochos.solvers.complementarity.factors import cholesky, eliminate, substitute_back
 
@@ -39,27 +40,41 @@ _BALANCE_TOLERANCE = 1e-12
 
 
 class Complementarity(NamedTuple):
-    """The problem's C, gap, J, B, H and load."""
+    """The problem's C, gap, J, B, H and load; its solution; and room to find that in.
 
-    compliance: Floats
-    gap: Floats
-    jacobian: Floats
-    balance: Floats
-    stiffness: Floats
-    load: Floats
-    symmetric: bool
-    """There is no friction. B is then not read, and of C and H only the lower triangles are factored."""
+    The arrays may be longer than the problem: only the first contacts count.
+    """
 
+    compliance: Floats2
+    gap: Floats1
+    jacobian: Floats2
+    balance: Floats2
+    stiffness: Floats2
+    load: Floats1
+    force: Floats1
+    """The first guess, and then the solution."""
+    motion: Floats1
+    closed: Flags1
+    """A guess at which contacts are closed. `_solve_closed` makes the next two of it, and `motion`."""
+    trial: Floats1
+    """Forces: zero where open, and negative where a closed contact pulls."""
+    opening: Floats1
+    """Zero where closed, and negative where an open contact overlaps."""
+    chosen: Ints1
+    """The numbers of the closed contacts."""
+    room: Floats1
+    """For the matrices that are factored."""
 
-class _ActiveSet(NamedTuple):
-    """A guess at which contacts are closed, and what `_solve_closed` makes of it."""
-
-    closed: Flags
-    force: Floats
-    """(contact,): zero where open, and negative where a closed contact pulls."""
-    opening: Floats
-    """(contact,): zero where closed, and negative where an open contact overlaps."""
-    motion: Floats
+    @classmethod
+    def of(
+        cls, compliance: Floats, gap: Floats, jacobian: Floats, balance: Floats, stiffness: Floats, load: Floats
+    ) -> "Complementarity":
+        """The problem with these arrays, which it shares with the caller."""
+        count, unknowns = jacobian.shape
+        force, trial, opening = np.zeros((3, count))
+        closed, chosen, room = np.empty(count, bool), np.empty(count, np.int64), np.empty((count + unknowns + 1) ** 2)
+        given = compliance, gap, jacobian, balance, stiffness, load
+        return cls(*given, force, np.zeros(unknowns), closed, trial, opening, chosen, room)
 
 
 def settle(compliance: Floats, gap: Floats, jacobian: Floats, load: Floats) -> tuple[Floats, Floats]:
@@ -83,86 +98,79 @@ def settle(compliance: Floats, gap: Floats, jacobian: Floats, load: Floats) -> t
     raise NoSolutionError("the contact forces did not settle: no set of contacts balances the load")
 
 
-@kernel
 def solve_contacts(
-    compliance: Floats,
-    gap: Floats,
-    jacobian: Floats,
-    stiffness: Floats,
-    load: Floats,
-    force: Floats,
-    motion: Floats,
+    compliance: Floats, gap: Floats, jacobian: Floats, stiffness: Floats, load: Floats, force: Floats, motion: Floats
 ) -> bool:
-    """`solve_complementarity` without friction."""
-    given = Complementarity(compliance, gap, jacobian, jacobian, stiffness, load, any_bool(True))
-    return solve_complementarity(given, force, motion)
+    """`solve_complementarity` without friction, into `force` and `motion`."""
+    given = Complementarity.of(compliance, gap, jacobian, jacobian, stiffness, load)
+    return solve_complementarity(given._replace(force=force, motion=motion), len(gap), True)
 
 
 @kernel
-def solve_complementarity(given: Complementarity, force: Floats, motion: Floats) -> bool:
-    """Solve the LCP into `force`, which comes in as the first guess, and `motion` (theory.md, Eq. 30).
+def solve_complementarity(given: Complementarity, count: int, symmetric: bool) -> bool:
+    """Solve the LCP of the first `count` contacts (theory.md, Eq. 30). False if a matrix is indefinite.
 
     It opens every contact that pulls and closes every one that overlaps (Li 2014, Step 4). That is quick, but it can
-    cycle; then `_descend` goes on from the best trial. False if a matrix is indefinite.
+    cycle; then `_descend` goes on from the best trial. A `symmetric` problem has no friction. B is then not read, and
+    of C and H only the lower triangles are factored.
     """
-    count = len(given.gap)
-    trial = _ActiveSet(closed=np.empty(count, np.bool_), force=np.empty(count), opening=np.empty(count), motion=motion)
     for i in range(count):
-        trial.closed[i] = force[i] > 0
+        given.closed[i] = given.force[i] > 0
     fewest = count + 1
     for _ in range(_BLOCK_TRIALS):
-        if not _solve_closed(given, trial):
+        if not _solve_closed(given, count, symmetric):
             return False
-        wrong = _exchange_wrong(trial)
+        wrong = _exchange_wrong(given, count)
         if wrong < fewest:
             fewest = wrong
             for i in range(count):
-                force[i] = max(trial.force[i], 0.0)
+                given.force[i] = max(given.trial[i], 0.0)
         if not wrong:
             return True
-    return _descend(given, trial, force)
+    return _descend(given, count, symmetric)
 
 
-@joined
-def _exchange_wrong(trial: _ActiveSet) -> int:
+@inlined
+def _exchange_wrong(given: Complementarity, count: int) -> int:
     """Open the contacts that pull, close those that overlap, and count both."""
     wrong = 0
-    for i in range(len(trial.closed)):
-        if trial.force[i] < 0 or trial.opening[i] < 0:
-            trial.closed[i] = not trial.closed[i]
+    for i in range(count):
+        if given.trial[i] < 0 or given.opening[i] < 0:
+            given.closed[i] = not given.closed[i]
             wrong += 1
     return wrong
 
 
-@joined
-def _descend(given: Complementarity, trial: _ActiveSet, force: Floats) -> bool:
-    """Lawson and Hanson's active-set method, from `force` on. Any energy falls at each step."""
+@inlined
+def _descend(given: Complementarity, count: int, symmetric: bool) -> bool:
+    """Lawson and Hanson's active-set method, from `given.force` on. Any energy falls at each step."""
+    force, closed, opening = part(given.force, 0, count), given.closed, given.opening
     newest = -1  # The contact that the last step closed.
-    for i in range(len(force)):
-        trial.closed[i] = force[i] > 0
-    for _ in range(_STEPS_PER_CONTACT * len(force) + _SPARE_STEPS):
-        if not _solve_closed(given, trial):
+    for i in range(count):
+        closed[i] = force[i] > 0
+    for _ in range(_STEPS_PER_CONTACT * count + _SPARE_STEPS):
+        if not _solve_closed(given, count, symmetric):
             return False
-        if newest >= 0 and trial.force[newest] <= 0:  # Its overlap was round-off, and no other is greater.
-            trial.closed[newest] = False
-            return _solve_closed(given, trial)
+        if newest >= 0 and given.trial[newest] <= 0:  # Its overlap was round-off, and no other is greater.
+            closed[newest] = False
+            return _solve_closed(given, count, symmetric)
         newest = -1
-        blocking = _move_until_blocked(force, trial.force)
+        blocking = _move_until_blocked(force, given.trial)
         if blocking >= 0:
-            trial.closed[blocking] = False
+            closed[blocking] = False
             force[blocking] = 0.0
             continue
-        for i in range(len(force)):
-            if trial.opening[i] < 0 and (newest < 0 or trial.opening[i] < trial.opening[newest]):
+        for i in range(count):
+            if opening[i] < 0 and (newest < 0 or opening[i] < opening[newest]):
                 newest = i
         if newest < 0:
             return True
-        trial.closed[newest] = True
+        closed[newest] = True
     return False
 
 
-@joined
-def _move_until_blocked(force: Floats, goal: Floats) -> int:
+@inlined
+def _move_until_blocked(force: Floats1, goal: Floats1) -> int:
     """Move `force` toward `goal` as far as none turns tensile. Returns the contact that stops it, or −1."""
     reach, blocking = 1.0, -1
     for i in range(len(force)):
@@ -173,32 +181,30 @@ def _move_until_blocked(force: Floats, goal: Floats) -> int:
     return blocking
 
 
-@kernel
-def _solve_closed(given: Complementarity, trial: _ActiveSet) -> bool:
+@leaf
+def _solve_closed(given: Complementarity, count: int, symmetric: bool) -> bool:
     """Solve with the closed contacts held shut, and find the gaps left at the others."""
     size = 0
-    chosen: Ints = np.empty(len(given.gap), np.int64)
-    for i in range(len(given.gap)):
-        trial.force[i] = 0.0
-        if trial.closed[i]:
-            chosen[size] = i
+    for i in range(count):
+        given.trial[i] = 0.0
+        if given.closed[i]:
+            given.chosen[size] = i
             size += 1
-    if not (
-        _by_cholesky(given, chosen, size, trial) if given.symmetric else _by_elimination(given, chosen, size, trial)
-    ):
+    chosen = part(given.chosen, 0, size)
+    if not (_by_cholesky(given, chosen) if symmetric else _by_elimination(given, chosen)):
         return False
-    _find_openings(given, trial)
+    _find_openings(given, count)
     return True
 
 
-@joined
-def _by_cholesky(given: Complementarity, chosen: Ints, size: int, trial: _ActiveSet) -> bool:
-    """The motion, and the forces of the first `size` contacts of `chosen`, without friction (theory.md, Eq. 31).
+@inlined
+def _by_cholesky(given: Complementarity, chosen: Ints1) -> bool:
+    """The motion, and the forces of the `chosen` contacts, without friction (theory.md, Eq. 31).
 
     One Cholesky sweep over the bordered matrix [C; Jᵀ; gapᵀ] yields both the factor L and the substitutions.
     """
-    unknowns = len(given.load)
-    rows = _bordered(given, chosen, size)
+    size, unknowns = len(chosen), len(given.load)
+    rows = _bordered(given, chosen)
     if not cholesky(rows):
         return False
     reduced = _reduced_to_motions(given, rows)
@@ -207,21 +213,21 @@ def _by_cholesky(given: Complementarity, chosen: Ints, size: int, trial: _Active
     substitute_back(reduced, reduced[unknowns])
     pulls = rows[size + unknowns]
     for k in range(unknowns):
-        trial.motion[k] = reduced[unknowns, k]
+        given.motion[k] = reduced[unknowns, k]
         for a in range(size):
-            pulls[a] += rows[size + k, a] * trial.motion[k]
+            pulls[a] += rows[size + k, a] * given.motion[k]
     substitute_back(rows, pulls)
     for a in range(size):
-        trial.force[chosen[a]] = -pulls[a]
+        given.trial[chosen[a]] = -pulls[a]
     return True
 
 
-@joined
-def _by_elimination(given: Complementarity, chosen: Ints, size: int, trial: _ActiveSet) -> bool:
+@inlined
+def _by_elimination(given: Complementarity, chosen: Ints1) -> bool:
     """The same with friction (theory.md, Eq. 47)."""
-    unknowns = len(given.load)
+    size, unknowns = len(chosen), len(given.load)
     last = size + unknowns
-    rows = np.empty((last, last + 1))
+    rows = part(given.room, 0, last, last + 1)
     for a in range(size):
         i = chosen[a]
         for b in range(size):
@@ -237,17 +243,17 @@ def _by_elimination(given: Complementarity, chosen: Ints, size: int, trial: _Act
     if not eliminate(rows, size):
         return False
     for a in range(size):
-        trial.force[chosen[a]] = rows[a, last]
+        given.trial[chosen[a]] = rows[a, last]
     for k in range(unknowns):
-        trial.motion[k] = rows[size + k, last]
+        given.motion[k] = rows[size + k, last]
     return True
 
 
-@joined
-def _bordered(given: Complementarity, chosen: Ints, size: int) -> Floats:
-    """The lower triangle of C, then Jᵀ, then gapᵀ, for the first `size` contacts of `chosen`."""
-    unknowns = len(given.load)
-    rows = np.empty((size + unknowns + 1, size))
+@inlined
+def _bordered(given: Complementarity, chosen: Ints1) -> Floats2:
+    """The lower triangle of C, then Jᵀ, then gapᵀ, for the `chosen` contacts."""
+    size, unknowns = len(chosen), len(given.load)
+    rows = part(given.room, 0, size + unknowns + 1, size)
     for a in range(size):
         for b in range(a + 1):
             rows[a, b] = given.compliance[chosen[a], chosen[b]]
@@ -257,11 +263,11 @@ def _bordered(given: Complementarity, chosen: Ints, size: int) -> Floats:
     return rows
 
 
-@joined
-def _reduced_to_motions(given: Complementarity, rows: Floats) -> Floats:
+@inlined
+def _reduced_to_motions(given: Complementarity, rows: Floats2) -> Floats2:
     """The lower triangle of H + JᵀC⁻¹J, then load − JᵀC⁻¹·gap, from the factored `rows` (theory.md, Eq. 31)."""
     unknowns, size = len(given.load), rows.shape[1]
-    reduced = np.empty((unknowns + 1, unknowns))
+    reduced = part(given.room, len(rows) * size, unknowns + 1, unknowns)
     for k in range(unknowns + 1):
         for other in range(min(k + 1, unknowns)):
             total = 0.0
@@ -271,15 +277,15 @@ def _reduced_to_motions(given: Complementarity, rows: Floats) -> Floats:
     return reduced
 
 
-@joined
-def _find_openings(given: Complementarity, trial: _ActiveSet) -> None:
+@inlined
+def _find_openings(given: Complementarity, count: int) -> None:
     """The gap at each open contact under the trial's forces and motion (theory.md, Eq. 30)."""
-    for i in range(len(given.gap)):
+    for i in range(count):
         total, terms = given.gap[i], abs(given.gap[i])
-        if not trial.closed[i]:
+        if not given.closed[i]:
             for k in range(len(given.load)):
-                total += given.jacobian[i, k] * trial.motion[k]
-                terms += abs(given.jacobian[i, k] * trial.motion[k])
-            for j in range(len(given.gap)):
-                total += given.compliance[j, i] * trial.force[j]
-        trial.opening[i] = 0.0 if trial.closed[i] else total + _GAP_ROUND_OFF * terms
+                total += given.jacobian[i, k] * given.motion[k]
+                terms += abs(given.jacobian[i, k] * given.motion[k])
+            for j in range(count):
+                total += given.compliance[j, i] * given.trial[j]
+        given.opening[i] = 0.0 if given.closed[i] else total + _GAP_ROUND_OFF * terms

@@ -5,13 +5,11 @@ taken out as the patches render it, and `own_compliance` puts it back in closed 
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-from trochos.fem.jit import any_int, joined, kernel, leaf, unsigned
-from trochos.fem.patches import WIDEST_STENCIL
-from trochos.geometry.vectors import Floats, Ints
+from trochos.native.arrays import Floats2, Singles1
+from trochos.native.kernels import inlined, leaf
 from trochos.solvers.contact.friction import with_drag
-from trochos.solvers.contact.mechanism import KINK, LOG, STEP, Circles, Mechanism, Seats, Tracks
+from trochos.solvers.contact.mechanism import KINK, LOG, STEP, Circles, Mechanism, Tracks
 from trochos.solvers.contact.state import BEND, MEAN, SLOPE, State, Stencils
 from trochos.solvers.contact.strips import (
     LEAST_FORCE,
@@ -86,28 +84,30 @@ def gather(
     sources: int,
     stencils: Stencils,
     blend: float,
-    compliance: Floats,
-    slopes: Floats,
+    compliance: Floats2,
+    slopes: Floats2,
 ) -> None:
     """Fill the sources' rows of both matrices, as [source, target] (theory.md, Eq. 6).
 
     Each contact's `bend` takes the share `blend` of its change (theory.md, Eq. 32).
     """
     tracks, circles, order = mechanism.tracks, mechanism.circles, state.order
-    lay_stencils(tracks, circles, state, stencils)
+    for slot, i in enumerate(order):
+        stencils.tracks[slot] = circles.track[i]
+    lay_stencils(tracks, state, stencils)
     for i in range(len(order)):
         state.bend[i] *= 1 - blend
     for source in range(sources):
         j = order[source]
         track = circles.track[j]
         share = blend * state.force[j]
-        respond(tracks, circles, mechanism.tables, order, stencils, source, track)
+        respond(tracks, mechanism.tables, stencils, source, track)
         if state.drag[j] != 0:
-            add_table_rows(tracks, circles, mechanism.shear_tables, order, stencils, source, track, state.drag[j])
+            add_table_rows(tracks, mechanism.shear_tables, stencils, source, track, state.drag[j])
             remove_step(tracks, mechanism.singular, stencils, source, track, state.sense[j] * state.drag[j])
         remove_singular_part(tracks, mechanism.singular, state, stencils, source, track, j)
-        for target in range(unsigned(len(order))):
-            i = unsigned(order[target])
+        for target in range(len(order)):
+            i = order[target]
             mean, slope, bend = read_strip(stencils, target, state.wide[i])
             compliance[source, target] = mean + _support(mechanism.support, circles, state, j, i)
             slopes[source, target] = slope
@@ -115,12 +115,12 @@ def gather(
         state.smooth_compliance[j] = compliance[source, source]
 
 
-@joined
-def lay_stencils(tracks: Tracks, circles: Circles | Seats, state: State, stencils: Stencils) -> None:
+@leaf
+def lay_stencils(tracks: Tracks, state: State, stencils: Stencils) -> None:
     """List the patches under every strip with their weights, and note where the strips were."""
     starts = stencils.starts
     for slot, i in enumerate(state.order):
-        track = circles.track[i]
+        track = stencils.tracks[slot]
         state.gathered_place[i] = state.place[i]
         state.gathered_spread[i] = state.spread[i]
         state.gathered_drag[i] = state.drag[i]
@@ -133,28 +133,24 @@ def lay_stencils(tracks: Tracks, circles: Circles | Seats, state: State, stencil
             knot = knot + 1 if knot + 1 < tracks.knots[track] else 0
 
 
-@joined
+@inlined
 def respond(
     tracks: Tracks,
-    circles: Circles | Seats,
-    table: NDArray[np.float32],
-    order: Ints,
+    table: Singles1,
     stencils: Stencils,
     source: int,
     track: int,
 ) -> None:
     """Fill `stencils.response` for a unit force on the source's strip (theory.md, Eq. 6)."""
-    for entry in range(unsigned(stencils.starts[len(order)])):
+    for entry in range(stencils.starts[len(stencils.tracks)]):
         stencils.response[entry] = 0.0
-    add_table_rows(tracks, circles, table, order, stencils, source, track, 1.0)
+    add_table_rows(tracks, table, stencils, source, track, 1.0)
 
 
 @leaf
 def add_table_rows(
     tracks: Tracks,
-    circles: Circles | Seats,
-    table: NDArray[np.float32],
-    order: Ints,
+    table: Singles1,
     stencils: Stencils,
     source: int,
     track: int,
@@ -167,30 +163,30 @@ def add_table_rows(
     starts, patches, weights, response = stencils.starts, stencils.patches, stencils.weights, stencils.response
     size, body = tracks.table_size[track], tracks.body[track]
     at = starts[source]
-    first, last = unsigned(at), unsigned(starts[source + 1])
+    first, last = at, starts[source + 1]
     scale, origin = force * tracks.table_scale[track], tracks.table_start[track]
     # The first four patches' weights w, and where their rows r start in the table.
     w0, w1 = scale * weights[MEAN, at], scale * weights[MEAN, at + 1]
     w2, w3 = scale * weights[MEAN, at + 2], scale * weights[MEAN, at + 3]
-    r0, r1 = unsigned(origin + size * patches[at]), unsigned(origin + size * patches[at + 1])
-    r2, r3 = unsigned(origin + size * patches[at + 2]), unsigned(origin + size * patches[at + 3])
+    r0, r1 = origin + size * patches[at], origin + size * patches[at + 1]
+    r2, r3 = origin + size * patches[at + 2], origin + size * patches[at + 3]
     target = 0
-    while size and target < len(order):
-        end = _end_of_run(tracks, circles, order, target)
-        low, high = unsigned(starts[target]), unsigned(starts[end])
-        if tracks.body[circles.track[order[target]]] == body:
+    while size and target < len(stencils.tracks):
+        end = _end_of_run(tracks, stencils, target)
+        low, high = starts[target], starts[end]
+        if tracks.body[stencils.tracks[target]] == body:
             for entry in range(low, high):
                 k = patches[entry]
                 response[entry] += w0 * table[r0 + k] + w1 * table[r1 + k] + w2 * table[r2 + k] + w3 * table[r3 + k]
-            for extra in range(first + unsigned(POINT_STENCIL), last):
-                weight, row = scale * weights[MEAN, extra], unsigned(origin + size * patches[extra])
+            for extra in range(first + POINT_STENCIL, last):
+                weight, row = scale * weights[MEAN, extra], origin + size * patches[extra]
                 for entry in range(low, high):
                     response[entry] += weight * table[row + patches[entry]]
         target = end
 
 
-@joined
-def remove_step(tracks: Tracks, singular: Floats, stencils: Stencils, source: int, track: int, along: float) -> None:
+@inlined
+def remove_step(tracks: Tracks, singular: Floats2, stencils: Stencils, source: int, track: int, along: float) -> None:
     """Take the step that friction `along` u causes out of the response under the source's strip (theory.md, Eq. 45)."""
     starts, step = stencils.starts, along * tracks.kink_compliance[track]
     for a in range(starts[source], starts[source + 1]):
@@ -199,18 +195,18 @@ def remove_step(tracks: Tracks, singular: Floats, stencils: Stencils, source: in
             stencils.response[a] -= stencils.weights[MEAN, b] * step * rendered
 
 
-@joined
-def _end_of_run(tracks: Tracks, circles: Circles | Seats, order: Ints, slot: int) -> int:
+@inlined
+def _end_of_run(tracks: Tracks, stencils: Stencils, slot: int) -> int:
     """The next slot whose track is on another body. All before it are read in one loop."""
-    body, end = tracks.body[circles.track[order[slot]]], slot + 1
-    while end < len(order) and tracks.body[circles.track[order[end]]] == body:
+    body, end = tracks.body[stencils.tracks[slot]], slot + 1
+    while end < len(stencils.tracks) and tracks.body[stencils.tracks[end]] == body:
         end += 1
     return end
 
 
-@joined
+@inlined
 def remove_singular_part(
-    tracks: Tracks, singular: Floats, state: State, stencils: Stencils, source: int, track: int, j: int
+    tracks: Tracks, singular: Floats2, state: State, stencils: Stencils, source: int, track: int, j: int
 ) -> None:
     """Take the logarithm and the kink out of the response under the source's own strip (theory.md, Eq. 9)."""
     starts, weights, response = stencils.starts, stencils.weights, stencils.response
@@ -218,33 +214,31 @@ def remove_singular_part(
     kink *= meshed_curvature(state, j) * state.speed[j]
     for a in range(starts[source], starts[source + 1]):
         for b in range(starts[source], starts[source + 1]):
-            apart = unsigned(abs(a - b))
-            response[unsigned(a)] -= weights[MEAN, unsigned(b)] * (
-                log * singular[LOG, apart] + kink * singular[KINK, apart]
-            )
+            apart = abs(a - b)
+            response[a] -= weights[MEAN, b] * (log * singular[LOG, apart] + kink * singular[KINK, apart])
 
 
-@joined
+@inlined
 def read_strip(stencils: Stencils, target: int, wide: bool) -> tuple[float, float, float]:
     """The response's mean over the target's strip, and its first and second derivative along u (theory.md, Eq. 6)."""
     starts, weights, response = stencils.starts, stencils.weights, stencils.response
-    low = unsigned(starts[target])
+    low = starts[target]
     mean = slope = bend = 0.0
     for offset in range(POINT_STENCIL):  # A loop of fixed length is unrolled.
-        entry = low + unsigned(offset)
+        entry = low + offset
         mean += weights[MEAN, entry] * response[entry]
         slope += weights[SLOPE, entry] * response[entry]
         bend += weights[BEND, entry] * response[entry]
     if wide:
-        for entry in range(low + unsigned(POINT_STENCIL), unsigned(starts[target + unsigned(1)])):
+        for entry in range(low + POINT_STENCIL, starts[target + 1]):
             mean += weights[MEAN, entry] * response[entry]
             slope += weights[SLOPE, entry] * response[entry]
             bend += weights[BEND, entry] * response[entry]
     return mean, slope, bend
 
 
-@joined
-def _support(support: Floats, circles: Circles, state: State, j: int, i: int) -> float:
+@inlined
+def _support(support: Floats2, circles: Circles, state: State, j: int, i: int) -> float:
     """How far circle i's support gives way under a unit force on circle j (theory.md, Eq. 6)."""
     given: float = support[j, i]
     if given != 0 and circles.swivels[j]:
@@ -253,7 +247,7 @@ def _support(support: Floats, circles: Circles, state: State, j: int, i: int) ->
     return given
 
 
-@joined
+@inlined
 def own_compliance(tracks: Tracks, track: int, state: State, i: int, log: float, kink: float) -> float:
     """How far strip i sinks under its own unit force, on average over its width (theory.md, Eq. 10)."""
     width = state.half_width[i]
@@ -262,46 +256,8 @@ def own_compliance(tracks: Tracks, track: int, state: State, i: int, log: float,
     return bounded + of_logs
 
 
-@joined
+@inlined
 def series_relief(series: float, force: float, typical: float) -> float:
     """What a second Hertz contact behind a circle takes off its compliance as the force grows (theory.md, Eq. 10)."""
     relief: float = series * np.log(max(force, LEAST_FORCE * typical, NO_FORCE))
     return relief
-
-
-@kernel
-def patch_forces(place: Floats, spread: Floats, force: Floats, first_patch: Ints, knots: Ints, size: int) -> Floats:
-    """The force on each of a body's `size` patches, as (patch, step), from solved strips given as (step, contact).
-
-    `first_patch` and `knots` are those of each contact's track.
-    """
-    forces = np.zeros((size, len(force)))
-    weights = np.empty((3, WIDEST_STENCIL))
-    for step in range(len(force)):
-        for i in range(force.shape[1]):
-            wide = spread[step, i] > WIDE_SPREAD
-            first, count = strip_weights(place[step, i], spread[step, i], wide, weights, any_int(0))
-            for k in range(count):
-                forces[first_patch[i] + (first + k) % knots[i], step] += force[step, i] * weights[MEAN, k]
-    return forces
-
-
-@kernel
-def strip_responses(
-    place: Floats, spread: Floats, force: Floats, first_patch: Ints, knots: Ints, table: NDArray[np.float32]
-) -> NDArray[np.float32]:
-    """The response (step, point) to solved strips, given as for `patch_forces`, from a `table` of (patch, point)."""
-    responses = np.zeros((len(force), table.shape[1]), np.float32)
-    weights = np.empty((3, WIDEST_STENCIL))
-    for step in range(len(force)):
-        for i in range(force.shape[1]):
-            if force[step, i] == 0:
-                continue
-            wide = spread[step, i] > WIDE_SPREAD
-            first, count = strip_weights(place[step, i], spread[step, i], wide, weights, any_int(0))
-            for k in range(count):
-                patch = unsigned(first_patch[i] + (first + k) % knots[i])
-                share = np.float32(force[step, i] * weights[MEAN, k])
-                for point in range(unsigned(table.shape[1])):
-                    responses[step, point] += share * table[patch, point]
-    return responses

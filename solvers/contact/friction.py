@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from trochos.fem.jit import joined, leaf
-from trochos.geometry.vectors import Floats
+from trochos.native.arrays import Floats2
+from trochos.native.kernels import inlined, leaf
 from trochos.solvers.contact.mechanism import TINY, TURN, Circles, Tracks, X, Y
 from trochos.solvers.contact.state import State
 
@@ -19,7 +19,7 @@ _MEAN_PRESSURE = 16 / (3 * np.pi**2)
 
 
 @leaf
-def set_drags(circles: Circles, slips: Floats, share: float, state: State) -> bool:
+def set_drags(circles: Circles, slips: Floats2, share: float, state: State) -> bool:
     """Give each contact `share` of its drag (theory.md, Eq. 44). Returns whether the tables must be read again."""
     stale, bearing, coefficient = False, -1, 0.0
     for i in range(len(state.force)):
@@ -35,7 +35,7 @@ def set_drags(circles: Circles, slips: Floats, share: float, state: State) -> bo
     return stale
 
 
-@joined
+@inlined
 def _bearing_coefficient(circles: Circles, state: State, first: int) -> float:
     """The one drag with which the contacts of a bearing, from `first` on, give its friction (theory.md, Eq. 44)."""
     x = y = total = 0.0
@@ -50,14 +50,14 @@ def _bearing_coefficient(circles: Circles, state: State, first: int) -> float:
     return tangent
 
 
-@joined
+@inlined
 def with_drag(state: State, i: int) -> tuple[float, float]:
     """The whole force on a track under a unit force at contact i: its normal, and its friction."""
     x, y, drag = state.normal_x[i], state.normal_y[i], state.drag[i]
     return x + drag * y, y - drag * x
 
 
-@joined
+@inlined
 def step_slope(tracks: Tracks, circles: Circles, state: State, i: int) -> float:
     """The slope, in mm for each knot, that a strip's own friction gives its gap (theory.md, Eq. 45).
 

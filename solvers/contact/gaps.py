@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trochos.fem.jit import inlined, joined, leaf, unsigned
-from trochos.geometry.vectors import Floats, Ints
+from trochos.native.arrays import Floats1, Floats3, Ints2
+from trochos.native.kernels import inlined, leaf
 from trochos.solvers.contact.mechanism import ORBIT, TURN, Circles, Steps, Tracks, X, Y
 from trochos.solvers.contact.state import Poses, State
 
@@ -45,14 +45,14 @@ class Probe(NamedTuple):
 
 
 @inlined
-def orbit_of(freedoms: Ints, body: int) -> int:
+def orbit_of(freedoms: Ints2, body: int) -> int:
     """The unknown that carries a body's origin round the frame's, or −1."""
     orbit: int = freedoms[body, ORBIT] if freedoms.shape[1] > ORBIT else -1
     return orbit
 
 
 @leaf
-def place_bodies(freedoms: Ints, steps: Steps, step: int, motion: Floats, poses: Poses) -> None:
+def place_bodies(freedoms: Ints2, steps: Steps, step: int, motion: Floats1, poses: Poses) -> None:
     """Fill `poses` with each body's ideal pose, plus its motion."""
     for body in range(len(freedoms)):
         along_x, along_y, turn = freedoms[body, X], freedoms[body, Y], freedoms[body, TURN]
@@ -70,7 +70,7 @@ def place_bodies(freedoms: Ints, steps: Steps, step: int, motion: Floats, poses:
 
 @leaf
 def locate_strips(
-    tracks: Tracks, polynomials: Floats, circles: Circles, steps: Steps, step: int, poses: Poses, state: State
+    tracks: Tracks, polynomials: Floats3, circles: Circles, steps: Steps, step: int, poses: Poses, state: State
 ) -> None:
     """Slide each strip to where its gap, elastic slope included, is least; note the gap there (theory.md, Eq. 18)."""
     for i in range(len(circles.radius)):
@@ -124,7 +124,7 @@ def locate_strips(
 
 @leaf
 def change_flanks(
-    tracks: Tracks, polynomials: Floats, circles: Circles, ideal: Floats, poses: Poses, state: State, travel: float
+    tracks: Tracks, polynomials: Floats3, circles: Circles, ideal: Floats1, poses: Poses, state: State, travel: float
 ) -> bool:
     """Move each strip to a nearer part of its track, if there is one beyond a rise. Returns whether any has moved.
 
@@ -149,7 +149,7 @@ def change_flanks(
     return changed
 
 
-@joined
+@inlined
 def _knots_apart(first: float, second: float, knots: int) -> float:
     apart: float = abs(first - second - knots * np.rint((first - second) / knots))
     return apart
@@ -157,7 +157,7 @@ def _knots_apart(first: float, second: float, knots: int) -> float:
 
 @leaf
 def _nearest_sample(
-    tracks: Tracks, polynomials: Floats, track: int, start: float, x: float, y: float, reach: float
+    tracks: Tracks, polynomials: Floats3, track: int, start: float, x: float, y: float, reach: float
 ) -> tuple[float, float]:
     """The place and the distance of the sample nearest to (x, y), within `reach` mm to either side of `start`."""
     best, least = start, np.inf
@@ -174,7 +174,7 @@ def _nearest_sample(
     return best, least
 
 
-@joined
+@inlined
 def _carry_centre(steps: Steps, step: int, poses: Poses, carrier: int, state: State, i: int) -> None:
     """Move circle i's centre with the body that carries it, and with its node (theory.md, Eq. 17)."""
     x = steps.centres[step, i, X] - steps.origins[step, carrier, X]
@@ -184,7 +184,7 @@ def _carry_centre(steps: Steps, step: int, poses: Poses, carrier: int, state: St
     state.centre_y[i] = poses.y[carrier] + y * cos - x * sin + state.shift_y[i]
 
 
-@joined
+@inlined
 def _into_frame(poses: Poses, body: int, x: float, y: float) -> tuple[float, float]:
     """A point's x and y in a body's own frame (theory.md, Eq. 17)."""
     dx, dy = x - poses.x[body], y - poses.y[body]
@@ -192,7 +192,7 @@ def _into_frame(poses: Poses, body: int, x: float, y: float) -> tuple[float, flo
     return dx * cos - dy * sin, dy * cos + dx * sin
 
 
-@joined
+@inlined
 def _mean_over_wide_strip(before: Probe, middle: Probe, after: Probe, spread: float) -> Probe:
     """The distance and direction averaged over a strip, from its three points (theory.md, Eq. 5)."""
     return Probe(
@@ -211,7 +211,7 @@ def _mean_over_wide_strip(before: Probe, middle: Probe, after: Probe, spread: fl
 @leaf
 def _mean_over_abrupt_strip(
     tracks: Tracks,
-    polynomials: Floats,
+    polynomials: Floats3,
     track: int,
     place: float,
     centre: tuple[float, float],
@@ -247,7 +247,7 @@ def _mean_over_abrupt_strip(
     )
 
 
-@joined
+@inlined
 def _mean_over_narrow_strip(middle: Probe, spread: float) -> Probe:
     """The distance and direction averaged over a strip, from the Taylor series at its middle (theory.md, Eq. 5)."""
     distance = middle.distance + middle.bend * spread**2 / 4
@@ -265,20 +265,20 @@ def _mean_over_narrow_strip(middle: Probe, spread: float) -> Probe:
     )
 
 
-@joined
+@inlined
 def _move_to_least_gap(seen: Probe, elastic_slope: float, radius: float) -> float:
     """Newton's step, in knots, toward the place where the loaded surfaces are parallel (theory.md, Eq. 21)."""
     return -(seen.slope + elastic_slope) / max(seen.bend, LEAST_CURVATURE * seen.speed**2 / radius)
 
 
 @inlined
-def _probe(tracks: Tracks, polynomials: Floats, track: int, place: float, x: float, y: float) -> Probe:
+def _probe(tracks: Tracks, polynomials: Floats3, track: int, place: float, x: float, y: float) -> Probe:
     """The track at `place`, as seen from the centre (x, y) (theory.md, Eq. 18)."""
     pieces, knots = tracks.pieces[track], tracks.knots[track]
     scaled = (place - knots * np.floor(place / knots)) * pieces
     piece = min(max(int(scaled), 0), knots * pieces - 1)
     z = 2 * (scaled - piece) - 1
-    row = unsigned(tracks.first_piece[track] + piece)
+    row = tracks.first_piece[track] + piece
     # Horner's rule for the point p, its derivative v and half its second derivative a; then from z to u.
     px = py = vx = vy = ax = ay = 0.0
     for power in range(DEGREE, -1, -1):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from trochos.fem.jit import inlined, joined, leaf, unsigned
-from trochos.geometry.vectors import Floats, Ints
+from trochos.native.arrays import Floats1, Floats2, Ints2
+from trochos.native.kernels import inlined, leaf
 from trochos.solvers.contact.compliance import NO_FORCE, own_compliance, series_relief
 from trochos.solvers.contact.friction import with_drag
 from trochos.solvers.contact.gaps import LEAST_CURVATURE, orbit_of
@@ -28,7 +28,7 @@ def linearise_gaps(
     state: State,
     sources: int,
     problem: LinearProblem,
-    drift: Floats,
+    drift: Floats1,
     typical: float,
     tangent: bool,
 ) -> float:
@@ -69,13 +69,13 @@ def linearise_gaps(
     return least
 
 
-@joined
+@inlined
 def _hardening(circles: Circles, i: int, log: float) -> float:
     """How far Hertz's tangent compliance lies below the secant, since the strip widens (theory.md, Eq. 24)."""
     return log / 4 + circles.series_compliance[i] if circles.fixed_width[i] == 0 else 0.0
 
 
-@joined
+@inlined
 def _rolling_elements(circles: Circles, i: int, force: float, least: float) -> tuple[float, float]:
     """The secant compliance of a cell's balls or needles, and its hardening (theory.md, Eq. 50).
 
@@ -85,17 +85,17 @@ def _rolling_elements(circles: Circles, i: int, force: float, least: float) -> t
     return secant, (1 - circles.power[i]) * secant if force > least else 0.0
 
 
-@joined
-def _correct_for_drift(problem: LinearProblem, drift: Floats, sources: int, slot: int, force: float) -> float:
+@inlined
+def _correct_for_drift(problem: LinearProblem, drift: Floats1, sources: int, slot: int, force: float) -> float:
     """Make up for the strips' moves since the tables were read (theory.md, Eq. 25).
 
     Each gap gets what its own strip's move changes under this slot's force. Returned is what the other strips' moves
     change in this slot's gap, which by reciprocity stands in this slot's row of the slopes too.
     """
     moved = 0.0
-    for other in range(unsigned(sources)):
+    for other in range(sources):
         moved += problem.slopes[slot, other] * drift[other] * problem.force[other]
-    for other in range(unsigned(len(drift))):
+    for other in range(len(drift)):
         problem.free_gap[other] += problem.slopes[slot, other] * drift[other] * force
     return moved
 
@@ -104,11 +104,11 @@ def _correct_for_drift(problem: LinearProblem, drift: Floats, sources: int, slot
 def linearise_motion(
     tracks: Tracks,
     circles: Circles,
-    freedoms: Ints,
+    freedoms: Ints2,
     poses: Poses,
     state: State,
     problem: LinearProblem,
-    sliding: Floats,
+    sliding: Floats1,
 ) -> None:
     """How the gaps open as the bodies move, and the geometric stiffness that the forces give them by turning."""
     stiffness = problem.stiffness
@@ -153,7 +153,7 @@ def linearise_friction(mechanism: Mechanism, poses: Poses, state: State, problem
 
 @inlined
 def _motion_row(
-    freedoms: Ints, poses: Poses, bodies: tuple[int, int], at: tuple[float, float], x: float, y: float, row: Floats
+    freedoms: Ints2, poses: Poses, bodies: tuple[int, int], at: tuple[float, float], x: float, y: float, row: Floats1
 ) -> None:
     """Fill a row of the Jacobian (theory.md, Eq. 26).
 
@@ -172,7 +172,7 @@ def _motion_row(
             row[orbit] += (poses.y[body] * x - poses.x[body] * y) * (-1 if is_second else 1)
 
 
-@joined
+@inlined
 def _climbing_stiffness(circles: Circles, state: State, i: int, force: float) -> float:
     """The stiffness (N/mm) against sliding along the track: the first term of theory.md, Eq. 27.
 
@@ -188,17 +188,17 @@ def _climbing_stiffness(circles: Circles, state: State, i: int, force: float) ->
     return force / distance * (rolling - 1)
 
 
-@joined
+@inlined
 def _add_turning_stiffness(
-    freedoms: Ints,
+    freedoms: Ints2,
     poses: Poses,
     bodies: tuple[int, int],
     centre: tuple[float, float],
     x: float,
     y: float,
     force: float,
-    sliding: Floats,
-    stiffness: Floats,
+    sliding: Floats1,
+    stiffness: Floats2,
 ) -> None:
     """Add the other terms of theory.md, Eq. 27, for a force along (x, y).
 
@@ -220,7 +220,7 @@ def _add_turning_stiffness(
 
 
 @leaf
-def net_loads(springs: Floats, lever: Floats, motion: Floats, applied: Floats, problem: LinearProblem) -> float:
+def net_loads(springs: Floats2, lever: Floats1, motion: Floats1, applied: Floats1, problem: LinearProblem) -> float:
     """Take the springs' pull off the applied loads (theory.md, Eq. 28), and return the greatest pull, in N."""
     greatest = 0.0
     for a in range(len(applied)):
@@ -235,7 +235,7 @@ def net_loads(springs: Floats, lever: Floats, motion: Floats, applied: Floats, p
 
 
 @leaf
-def add_springs(springs: Floats, lever: Floats, applied: Floats, problem: LinearProblem) -> None:
+def add_springs(springs: Floats2, lever: Floats1, applied: Floats1, problem: LinearProblem) -> None:
     """Add the springs to the geometric stiffness (theory.md, Eq. 28). It follows `net_loads`."""
     for a in range(len(springs)):
         problem.through[a] += abs(applied[a] - problem.load[a]) / lever[a]
@@ -244,7 +244,7 @@ def add_springs(springs: Floats, lever: Floats, applied: Floats, problem: Linear
 
 
 @leaf
-def mesh_force(meshes: Meshes, slack: Floats, motion: Floats, mesh: int, eager: bool) -> tuple[float, bool]:
+def mesh_force(meshes: Meshes, slack: Floats2, motion: Floats1, mesh: int, eager: bool) -> tuple[float, bool]:
     """A mesh's force, and whether it is engaged (theory.md, Eq. 55).
 
     An `eager` one is engaged even in its dead zone: on the flank that is nearer, or midway between the two.
@@ -261,7 +261,7 @@ def mesh_force(meshes: Meshes, slack: Floats, motion: Floats, mesh: int, eager: 
 
 @leaf
 def pull_meshes(
-    meshes: Meshes, slack: Floats, lever: Floats, motion: Floats, problem: LinearProblem, stiffen: bool, eager: bool
+    meshes: Meshes, slack: Floats2, lever: Floats1, motion: Floats1, problem: LinearProblem, stiffen: bool, eager: bool
 ) -> float:
     """As `net_loads`, which it follows; and if it is to `stiffen`, as `add_springs`. Returns the greatest force."""
     greatest = 0.0

@@ -1,13 +1,12 @@
 """The contact problem and its solution, as plain arrays. The solver changes neither a `Mechanism` nor its `Steps`."""
 
 from enum import IntEnum
-from functools import cache
-from typing import Any, NamedTuple, Self, cast
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from trochos.geometry.vectors import Flags, Floats, Ints
+from trochos.native.arrays import Floats1, Floats2, Floats3, Floats4, Ints1, Ints2, Records, Singles1
 
 # A body's three freedoms, and a turn of its origin about the frame's. The first two also index a vector.
 X, Y, TURN, ORBIT = range(4)
@@ -17,25 +16,6 @@ LOG, KINK, STEP = range(3)
 PLACE, SPEED, STRETCH = range(3)
 SEAT_ANGLE = 2.0
 TINY = 1e-300  # Stands in for a divisor of zero.
-
-
-class Records:
-    """Declares the columns of a record array. One such argument compiles far sooner than an array per column."""
-
-    @classmethod
-    def of(cls, count: int | tuple[int, ...], **columns: Any) -> Self:
-        """`count` records. A column that is not given is zero."""
-        records = np.zeros(count, cls._layout())
-        for name, values in columns.items():
-            records[name] = values
-        return cast(Self, records.view(np.recarray))
-
-    @classmethod
-    @cache
-    def _layout(cls) -> np.dtype[Any]:
-        kinds = {Floats: np.float64, Ints: np.int64, Flags: np.bool_}
-        columns = np.dtype([(name, kinds[kind]) for name, kind in cls.__annotations__.items()], align=True)
-        return np.dtype((np.record, columns))
 
 
 class Tracks(Records):
@@ -110,56 +90,56 @@ class Seats(Records):
 class Nodes(NamedTuple):
     """Points of elastic structures, which carry circles along as they give way. Each has a frame that may turn."""
 
-    compliance: Floats = np.zeros((0, 2, 0, 2))
+    compliance: Floats4 = np.zeros((0, 2, 0, 2))
     """(node, x or y, node, x or y), mm/N: symmetric, and zero between nodes whose frames differ."""
-    mount_shares: Floats = np.zeros((0, 0))
+    mount_shares: Floats2 = np.zeros((0, 0))
     """(mount, node): the share of a node's force that each mount takes. A mount is a bearing that holds a structure."""
-    mount_compliance: Floats = np.zeros(0)
-    mount_power: Floats = np.zeros(0)
+    mount_compliance: Floats1 = np.zeros(0)
+    mount_power: Floats1 = np.zeros(0)
     """(mount,): it gives way by `mount_compliance` × force^`mount_power`, in mm for N."""
 
 
 class Meshes(NamedTuple):
     """Springs with a dead zone, as between gears. `Steps.slack` bounds that zone."""
 
-    levers: Floats = np.zeros((0, 0))
+    levers: Floats2 = np.zeros((0, 0))
     """(mesh, unknown), mm: its stretch for a unit of each."""
-    pulls: Floats = np.zeros((0, 0))
+    pulls: Floats2 = np.zeros((0, 0))
     """(mesh, unknown): what a unit of its force takes off each load. Without friction it must equal `levers`."""
-    stiffness: Floats = np.zeros(0)
+    stiffness: Floats1 = np.zeros(0)
 
 
 class Mechanism(NamedTuple):
     """Bodies, the tracks and circles on them, and how they give way: all that is the same at every position."""
 
     tracks: Tracks
-    polynomials: Floats
+    polynomials: Floats3
     """(piece, power, x or y), mm: the tracks in their body's own frame, for a variable from −1 to 1."""
-    tables: NDArray[np.float32]
+    tables: Singles1
     """Each elastic body's (patch, patch) compliance for E′ × thickness = 1, flattened, one after another."""
-    singular: Floats
+    singular: Floats2
     """(`LOG` or `KINK` or `STEP`, knots apart): what two patches make of each (theory.md, Eq. 8)."""
     circles: Circles
-    support: Floats
+    support: Floats2
     """(contact, contact), mm/N: the symmetric compliance of whatever carries the circles."""
-    freedoms: Ints
+    freedoms: Ints2
     """(body, `X` or `Y` or `TURN`): the number of the unknown, or −1 where the body is held. Bodies may share one.
     A fourth column, `ORBIT`, may follow."""
-    lever: Floats
+    lever: Floats1
     """(unknown,): a typical distance that a unit of it moves the contacts; 1 for a shift, a radius for a turn."""
     reach: float
     """The longest move (mm) over which a gap may be taken as linear."""
-    springs: Floats = np.zeros((0, 0))
+    springs: Floats2 = np.zeros((0, 0))
     """(unknown, unknown): the symmetric stiffness of springs, unstretched at zero motion; (0, 0) for none."""
     seats: Seats = Seats.of(0)
-    seat_places: Floats = np.zeros((0, 2, 3))
+    seat_places: Floats3 = np.zeros((0, 2, 3))
     """(seat, even steps of the angle from the crown, `PLACE` or `SPEED` or `STRETCH`), as in `State`."""
     nodes: Nodes = Nodes()
-    shear_tables: NDArray[np.float32] = np.zeros(0, np.float32)
+    shear_tables: Singles1 = np.zeros(0, np.float32)
     """As `tables`, but each row is for a patch of friction. Only read under `Steps.slips`."""
     reaction: int = -1
     """An unknown whose load is less by the torque that the input brings, or −1."""
-    farthest: Floats = np.zeros(0)
+    farthest: Floats1 = np.zeros(0)
     """(unknown,): a balance beyond this motion is one that no rising load reaches. Empty for no bounds."""
     meshes: Meshes = Meshes()
 
@@ -167,27 +147,27 @@ class Mechanism(NamedTuple):
 class Steps(NamedTuple):
     """The positions to solve, one in each row, all as they are before any body moves under load."""
 
-    origins: Floats
+    origins: Floats3
     """(step, body, x or y), mm: the point about which each body turns."""
-    turns: Floats
+    turns: Floats2
     """(step, body): how far each body's tracks are turned from its own frame."""
-    centres: Floats
+    centres: Floats3
     """(step, contact, x or y), mm: the circles' centres."""
-    places: Floats
+    places: Floats2
     """(step, contact), knots: roughly where on its track each circle touches."""
-    extra_gaps: Floats
+    extra_gaps: Floats2
     """(step, contact), mm: added to the gaps that the geometry gives."""
-    loads: Floats
+    loads: Floats2
     """(step, unknown): N on a shift, N·mm on a turn."""
-    trend: Floats
+    trend: Floats1
     """(step,): the length of each step over the last one's, where the solution may be extrapolated; zero where it
     may only start from the last one's; and negative where it must start cold."""
-    slips: Floats = np.zeros((0, 0, 3))
+    slips: Floats3 = np.zeros((0, 0, 3))
     """(step, contact, `X` or `Y` or `TURN`): how fast each track's body moves past the circle's centre, and turns
     against the circle. Without any steps here, there is no friction."""
-    node_turns: Floats = np.zeros((0, 0))
+    node_turns: Floats2 = np.zeros((0, 0))
     """(step, node): how far each node's frame is turned."""
-    slack: Floats = np.zeros((0, 0, 2))
+    slack: Floats3 = np.zeros((0, 0, 2))
     """(step, mesh, least or greatest), mm: the stretches between which a mesh carries nothing."""
 
 
@@ -210,36 +190,36 @@ class Failure(IntEnum):
 class Solution(NamedTuple):
     """What the solver finds, with one row for each step. A step that failed holds its last attempt's last iterate."""
 
-    iterations: Ints
+    iterations: Ints1
     """(step,): how many the last attempt took; negative where no solution was found."""
-    motion: Floats
+    motion: Floats2
     """(step, unknown): mm or radians."""
-    force: Floats
+    force: Floats2
     """(step, contact), N: the resultant of the pressure."""
-    pressing: Floats
+    pressing: Floats2
     """(step, contact), N: the pressure summed over the strip. It exceeds `force` where a wide strip curves."""
-    gap: Floats
+    gap: Floats2
     """(step, contact), mm: reported as zero under a force, and never negative."""
-    curvature: Floats
+    curvature: Floats2
     """(step, contact), 1/mm: the sum of both unloaded surfaces', where they touch."""
-    place: Floats
+    place: Floats2
     """(step, contact), knots: the middle of the strip on its track."""
-    spread: Floats
+    spread: Floats2
     """(step, contact), knots: the strip's half-width over √2."""
-    point: Floats
+    point: Floats3
     """(step, contact, x or y), mm: where the force leaves the undeformed circle."""
-    direction: Floats
+    direction: Floats3
     """(step, contact, x or y): the unit vector of the force on the track's body."""
-    drag: Floats
+    drag: Floats2
     """(step, contact): friction on the track's body, along `direction` turned a quarter clockwise, over the force."""
-    seat_place: Floats
-    seat_spread: Floats
+    seat_place: Floats2
+    seat_spread: Floats2
     """(step, seat), knots: `place` and `spread` on each tooth's own track."""
-    failure: Ints
+    failure: Ints1
     """(step,): a `Failure`."""
-    force_change: Floats
+    force_change: Floats1
     """(step,): the greatest change of a force in the last iteration, over the greatest force."""
-    imbalance: Floats
+    imbalance: Floats1
     """(step,): the greatest force left over on an unknown, over the greatest sum of forces on one."""
-    mesh_force: Floats
+    mesh_force: Floats2
     """(step, mesh), N: with the sign of its stretch."""

@@ -7,10 +7,10 @@ Friction has no energy, but it only adds terms to that problem.
 
 from typing import NamedTuple
 
-from trochos.fem.jit import any_bool, any_int, is_finite, joined, leaf, unsigned
-from trochos.geometry.vectors import Floats
+from trochos.native.arrays import Floats1, Floats2
+from trochos.native.kernels import inlined, is_finite, leaf
 from trochos.solvers.complementarity.factors import cholesky, substitute_back
-from trochos.solvers.complementarity.lcp import Complementarity, solve_complementarity
+from trochos.solvers.complementarity.lcp import solve_complementarity
 from trochos.solvers.contact.compliance import choose_sources, gather, has_drifted
 from trochos.solvers.contact.friction import set_drags, step_slope
 from trochos.solvers.contact.gaps import change_flanks, locate_strips, place_bodies
@@ -94,14 +94,14 @@ class Update(NamedTuple):
     """A contact that was no source now overlaps."""
 
 
-@joined
+@leaf
 def iterate(
     mechanism: Mechanism,
     steps: Steps,
     step: int,
     attempt: int,
     brief: bool,
-    motion: Floats,
+    motion: Floats1,
     work: Workspace,
     log: IterationLog,
 ) -> Ending:
@@ -118,8 +118,8 @@ def iterate(
     rubs, has_nodes = len(steps.slips) > 0, len(work.nodes.sin) > 0
     has_meshes = len(mechanism.meshes.stiffness) > 0
     unsymmetric = rubs or mechanism.reaction >= 0
-    sources = any_int(0)
-    stale = any_bool(True)  # The sources must be chosen anew, and the tables read for them.
+    sources = 0
+    stale = True  # The sources must be chosen anew, and the tables read for them.
     change = 1.0  # The last change of the forces, over the greatest.
     for iteration in range(1, _BRIEF_ITERATIONS if brief else COLD_ITERATIONS):
         blend = _blend(iteration + (_HEAD_START if iteration > 1 and _hugs(tracks, circles, state) else 0), attempt)
@@ -157,8 +157,8 @@ def iterate(
         add_springs(springs, lever, applied, problem)
         if has_meshes:
             eager = attempt != WARM and iteration <= _EAGER_ITERATIONS
-            pull_meshes(mechanism.meshes, steps.slack[step], lever, motion, problem, any_bool(True), eager)
-        if not _solve_tied(problem, sources, lever, size, applied, hardest, iteration, unsymmetric):
+            pull_meshes(mechanism.meshes, steps.slack[step], lever, motion, problem, True, eager)
+        if not _solve_tied(work, sources, lever, size, applied, hardest, iteration, unsymmetric):
             return Ending(Failure.INDEFINITE if _holds_numbers(problem) else Failure.NOT_FINITE, iteration, change)
 
         update = _accept(tracks, circles, state, sources, problem, scratch, blend)
@@ -167,12 +167,10 @@ def iterate(
         travel, cut_short = _advance(motion, problem.move, lever, reach)
         pull = net_loads(springs, lever, motion, applied, problem)
         if has_meshes:
-            never = any_bool(False)
-            pull = max(pull, pull_meshes(mechanism.meshes, steps.slack[step], lever, motion, problem, never, never))
-        if log.reached.size:
-            _log_iteration(
-                log, (step, attempt, iteration), state, change, imbalance(lever, state, problem), travel, blend
-            )
+            pull = max(pull, pull_meshes(mechanism.meshes, steps.slack[step], lever, motion, problem, False, False))
+        if len(log.reached):
+            entry = (step * (WARY + 1) + attempt) * COLD_ITERATIONS + iteration
+            _log_iteration(log, entry, state, change, imbalance(lever, state, problem), travel, blend)
 
         if not is_finite(travel + update.greatest):
             return Ending(Failure.NOT_FINITE, iteration, change)
@@ -193,7 +191,7 @@ def iterate(
 
 
 @leaf
-def typical_force(lever: Floats, load: Floats) -> float:
+def typical_force(lever: Floats1, load: Floats1) -> float:
     """The loads as forces at their levers, summed without their signs."""
     total = 0.0
     for k in range(len(lever)):
@@ -202,7 +200,7 @@ def typical_force(lever: Floats, load: Floats) -> float:
 
 
 @leaf
-def _greatest(values: Floats) -> float:
+def _greatest(values: Floats1) -> float:
     greatest = 0.0
     for value in values:
         greatest = max(greatest, value)
@@ -210,7 +208,7 @@ def _greatest(values: Floats) -> float:
 
 
 @leaf
-def _is_beyond(motion: Floats, farthest: Floats) -> bool:
+def _is_beyond(motion: Floats1, farthest: Floats1) -> bool:
     beyond = False
     for k in range(len(farthest)):
         beyond |= abs(motion[k]) > farthest[k]
@@ -244,13 +242,13 @@ def _friction_share(iteration: int, attempt: int) -> float:
     return min(max((iteration - smooth) / rising, 0.0), 1.0)
 
 
-@joined
+@inlined
 def _solve_tied(
-    problem: LinearProblem,
+    work: Workspace,
     sources: int,
-    lever: Floats,
+    lever: Floats1,
     size: float,
-    applied: Floats,
+    applied: Floats1,
     hardest: float,
     iteration: int,
     unsymmetric: bool,
@@ -259,10 +257,7 @@ def _solve_tied(
 
     Where the forces would rather topple a body than steady it, the tie is tightened until they do not.
     """
-    gap, force = problem.free_gap[:sources], problem.force[:sources]
-    given = Complementarity(
-        problem.compliance, gap, problem.jacobian, problem.balance, problem.stiffness, problem.load, not unsymmetric
-    )
+    problem = work.problem
     tie = max(_FIRST_TIE * _TIE_DECAY ** max(iteration - _FIRM_ITERATIONS, 0), _LEAST_TIE)
     for k in range(len(applied)):
         problem.through[k] += abs(applied[k]) / lever[k]
@@ -270,7 +265,7 @@ def _solve_tied(
     while tie < (_GREATEST_TIE_IF_RUBBING if unsymmetric else _GREATEST_TIE):
         for k in range(len(applied)):
             problem.stiffness[k, k] += tie * problem.through[k] / size * lever[k] ** 2
-        if solve_complementarity(given, force, problem.move):
+        if solve_complementarity(work.complementarity, sources, not unsymmetric):
             return True
         tie *= _TIGHTENING
     return False
@@ -306,7 +301,7 @@ def _accept(
         state.force[i] = force
         if force > 0:
             sinking = max(sinking, -state.rigid_gap[i] / circles.radius[i])
-            for other in range(unsigned(len(state.order))):
+            for other in range(len(state.order)):
                 scratch.gap[other] += problem.compliance[slot, other] * force
                 scratch.slope[other] += problem.slopes[slot, other] * force
     for slot, i in enumerate(state.order):
@@ -316,7 +311,7 @@ def _accept(
     return Update(change, greatest, sinking, missed)
 
 
-@joined
+@inlined
 def _relax_slope(tracks: Tracks, circles: Circles, state: State, i: int, slope: float, blend: float) -> None:
     """Move contact i's elastic slope toward `slope`, by the share `blend` (theory.md, Eq. 32).
 
@@ -330,7 +325,7 @@ def _relax_slope(tracks: Tracks, circles: Circles, state: State, i: int, slope: 
 
 
 @leaf
-def _travel(motion: Floats, lever: Floats) -> float:
+def _travel(motion: Floats1, lever: Floats1) -> float:
     """The longest way, in mm, that any unknown moves its contacts."""
     travel = 0.0
     for k in range(len(motion)):
@@ -339,7 +334,7 @@ def _travel(motion: Floats, lever: Floats) -> float:
 
 
 @leaf
-def _advance(motion: Floats, move: Floats, lever: Floats, reach: float) -> tuple[float, bool]:
+def _advance(motion: Floats1, move: Floats1, lever: Floats1, reach: float) -> tuple[float, bool]:
     """Add `move` to `motion`, cut down to `reach` mm. Returns its whole length in mm, and whether it was cut."""
     travel = _travel(move, lever)
     share = min(1.0, reach / max(travel, TINY))
@@ -348,14 +343,16 @@ def _advance(motion: Floats, move: Floats, lever: Floats, reach: float) -> tuple
     return travel, share < 1
 
 
-@joined
+@inlined
 def _has_settled(update: Update, resized: float, noise: float) -> bool:
     """Whether the forces and the widths have stopped changing (theory.md, Eq. 33)."""
     return update.change <= _FORCE_TOLERANCE * update.greatest + _NOISE_MARGIN * noise and resized < _WIDTH_TOLERANCE
 
 
 @leaf
-def _balance(lever: Floats, state: State, sources: int, problem: LinearProblem, scratch: Scratch, noise: float) -> bool:
+def _balance(
+    lever: Floats1, state: State, sources: int, problem: LinearProblem, scratch: Scratch, noise: float
+) -> bool:
     """Whether the trial forces balance the loads, if need be after `_polish`. If so, they become the state's."""
     system = scratch.least_squares
     greatest = _greatest(problem.through)
@@ -370,9 +367,9 @@ def _balance(lever: Floats, state: State, sources: int, problem: LinearProblem, 
     return False
 
 
-@joined
+@inlined
 def _left_over(
-    lever: Floats, sources: int, problem: LinearProblem, system: Floats, greatest: float, noise: float
+    lever: Floats1, sources: int, problem: LinearProblem, system: Floats2, greatest: float, noise: float
 ) -> float:
     """Put what the trial forces leave unbalanced (theory.md, Eq. 23) into the last row of `system`.
 
@@ -390,8 +387,8 @@ def _left_over(
     return worst
 
 
-@joined
-def _polish(lever: Floats, sources: int, problem: LinearProblem, system: Floats, noise: float) -> bool:
+@inlined
+def _polish(lever: Floats1, sources: int, problem: LinearProblem, system: Floats2, noise: float) -> bool:
     """Scale each trial force by a hair, so that they take up the imbalance in `system` (theory.md, Eq. 34).
 
     False if that would change a force by more than its tolerance.
@@ -416,7 +413,7 @@ def _polish(lever: Floats, sources: int, problem: LinearProblem, system: Floats,
 
 
 @leaf
-def imbalance(lever: Floats, state: State, problem: LinearProblem) -> float:
+def imbalance(lever: Floats1, state: State, problem: LinearProblem) -> float:
     """The greatest force that the state leaves over on an unknown, over the greatest sum of forces on one."""
     worst = 0.0
     for a in range(len(lever)):
@@ -430,7 +427,7 @@ def imbalance(lever: Floats, state: State, problem: LinearProblem) -> float:
 
 @leaf
 def _log_iteration(
-    log: IterationLog, at: tuple[int, int, int], state: State, change: float, left: float, travel: float, blend: float
+    log: IterationLog, at: int, state: State, change: float, left: float, travel: float, blend: float
 ) -> None:
     log.reached[at] = True
     log.force_change[at] = change

@@ -6,8 +6,8 @@ the linear problem holds it exactly.
 
 import numpy as np
 
-from trochos.fem.jit import inlined, joined, leaf, unsigned
-from trochos.geometry.vectors import Floats, Ints
+from trochos.native.arrays import Floats1, Floats2
+from trochos.native.kernels import inlined, leaf
 from trochos.solvers.contact.compliance import NO_FORCE
 from trochos.solvers.contact.friction import with_drag
 from trochos.solvers.contact.mechanism import Mechanism, Nodes, X, Y
@@ -21,7 +21,7 @@ _LONGEST_SHIFT = 2.0
 
 @leaf
 def displace_nodes(
-    mechanism: Mechanism, turns: Floats, state: State, nodes: NodeState, mounts: MountState, typical: float
+    mechanism: Mechanism, turns: Floats1, state: State, nodes: NodeState, mounts: MountState, typical: float
 ) -> float:
     """Shift each circle as its node gives way under the last forces (theory.md, Eq. 49).
 
@@ -52,7 +52,7 @@ def displace_nodes(
 
 @leaf
 def gather_nodes(
-    mechanism: Mechanism, state: State, sources: int, nodes: NodeState, mounts: MountState, compliance: Floats
+    mechanism: Mechanism, state: State, sources: int, nodes: NodeState, mounts: MountState, compliance: Floats2
 ) -> None:
     """Add how the nodes give way to what `gather` has just found (theory.md, Eq. 49)."""
     for mount in range(len(mounts.secant)):
@@ -60,36 +60,43 @@ def gather_nodes(
     for source in range(sources):
         j = state.order[source]
         # No structure has nodes of both kinds.
-        _add_one_force(mechanism.nodes, mechanism.circles.node, state, source, nodes, mounts, compliance)
-        _add_one_force(mechanism.nodes, mechanism.circles.under_node, state, source, nodes, mounts, compliance)
+        for under in (False, True):
+            _add_one_force(mechanism, under, state, source, nodes, mounts, compliance)
         state.smooth_compliance[j] = compliance[source, source]
 
 
 @leaf
 def _add_one_force(
-    structure: Nodes, on_node: Ints, state: State, source: int, nodes: NodeState, mounts: MountState, compliance: Floats
+    mechanism: Mechanism,
+    under: bool,
+    state: State,
+    source: int,
+    nodes: NodeState,
+    mounts: MountState,
+    compliance: Floats2,
 ) -> None:
-    j = state.order[source]
-    if on_node[j] < 0:
+    circles, j = mechanism.circles, state.order[source]
+    pushed = circles.under_node[j] if under else circles.node[j]
+    if pushed < 0:
         return
-    x, y = _in_frame(nodes, on_node[j], with_drag(state, j))
-    _yield_to_one(structure, nodes, mounts, on_node[j], x, y)
+    x, y = _in_frame(nodes, pushed, with_drag(state, j))
+    _yield_to_one(mechanism.nodes, nodes, mounts, pushed, x, y)
     for target, i in enumerate(state.order):
-        a = on_node[i]
+        a = circles.under_node[i] if under else circles.node[i]
         if a >= 0:
             x, y = _in_frame(nodes, a, (state.normal_x[i], state.normal_y[i]))
             compliance[source, target] += x * nodes.yield_x[a] + y * nodes.yield_y[a]
 
 
-@joined
+@inlined
 def _yield_to_one(structure: Nodes, nodes: NodeState, mounts: MountState, a: int, x: float, y: float) -> None:
     """`_give_way` for a force on node a alone."""
-    for b in range(unsigned(len(nodes.sin))):
+    for b in range(len(nodes.sin)):
         nodes.yield_x[b] = x * structure.compliance[a, X, b, X] + y * structure.compliance[a, Y, b, X]
         nodes.yield_y[b] = x * structure.compliance[a, X, b, Y] + y * structure.compliance[a, Y, b, Y]
     for mount in range(len(mounts.secant)):
         given = structure.mount_shares[mount, a] * mounts.secant[mount]
-        for b in range(unsigned(len(nodes.sin) if given else 0)):
+        for b in range(len(nodes.sin) if given else 0):
             nodes.yield_x[b] += structure.mount_shares[mount, b] * given * x
             nodes.yield_y[b] += structure.mount_shares[mount, b] * given * y
 
@@ -100,7 +107,7 @@ def _in_frame(nodes: NodeState, a: int, vector: tuple[float, float]) -> tuple[fl
     return x * nodes.cos[a] - y * nodes.sin[a], y * nodes.cos[a] + x * nodes.sin[a]
 
 
-@joined
+@inlined
 def _reaction(structure: Nodes, nodes: NodeState, mount: int) -> tuple[float, float]:
     x = y = 0.0
     for a, share in enumerate(structure.mount_shares[mount]):
@@ -109,7 +116,7 @@ def _reaction(structure: Nodes, nodes: NodeState, mount: int) -> tuple[float, fl
     return x, y
 
 
-@joined
+@inlined
 def _set_secants(structure: Nodes, nodes: NodeState, mounts: MountState, typical: float) -> float:
     """Each mount's compliance under its present load (theory.md, Eq. 50). Returns the greatest change."""
     changed = 0.0

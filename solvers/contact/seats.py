@@ -5,7 +5,7 @@ The gap is still that of a circle. Its dent is in closed form, as any circle's, 
 
 import numpy as np
 
-from trochos.fem.jit import leaf, unsigned
+from trochos.native.kernels import leaf
 from trochos.solvers.contact.compliance import (
     WIDE_SPREAD,
     add_table_rows,
@@ -52,17 +52,19 @@ def gather_seats(
     tracks, seats = mechanism.tracks, mechanism.seats
     strips, stencils, slots = seated.strips, seated.stencils, seated.slots
     locate_seats(mechanism, poses, state, strips)
-    lay_stencils(tracks, seats, strips, stencils)
+    for seat, track in enumerate(seats.track):
+        stencils.tracks[seat] = track
+    lay_stencils(tracks, strips, stencils)
     for slot, i in enumerate(state.order):
         slots[i] = slot
     for seat in range(len(seats.contact)):
         j, track = seats.contact[seat], seats.track[seat]
         source = slots[j]
         if source < sources:
-            respond(tracks, seats, mechanism.tables, strips.order, stencils, seat, track)
+            respond(tracks, mechanism.tables, stencils, seat, track)
             drag = state.drag[j]
             if drag != 0:
-                add_table_rows(tracks, seats, mechanism.shear_tables, strips.order, stencils, seat, track, drag)
+                add_table_rows(tracks, mechanism.shear_tables, stencils, seat, track, drag)
                 remove_step(tracks, mechanism.singular, stencils, seat, track, drag)  # Teeth are an inner edge.
             remove_singular_part(tracks, mechanism.singular, strips, stencils, seat, track, seat)
             _add_response(seats, seated, state, source, blend * state.force[j], problem)
@@ -79,7 +81,7 @@ def _add_response(
 ) -> None:
     """Add one source's response to every tooth. A tooth's strip moves as far as the one that it touches."""
     strips = seated.strips
-    for seat in range(unsigned(len(seats.contact))):
+    for seat in range(len(seats.contact)):
         i = seats.contact[seat]
         mean, slope, bend = read_strip(seated.stencils, seat, strips.wide[seat])
         pace = state.speed[i] / strips.speed[seat]

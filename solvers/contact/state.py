@@ -7,11 +7,12 @@ A *source* is a contact that may carry load. Contacts are ranked with the source
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from trochos.fem.patches import WIDEST_STENCIL
 from trochos.geometry.vectors import Flags, Floats, Ints
-from trochos.solvers.contact.mechanism import Mechanism, Records
+from trochos.native.arrays import Floats1, Floats2, Indices1, Ints1, Records
+from trochos.solvers.complementarity.lcp import Complementarity
+from trochos.solvers.contact.mechanism import Mechanism
 
 # The attempts at one step: from the last step's solution, from the unloaded pose, and from there with more caution.
 WARM, COLD, WARY = range(3)
@@ -104,13 +105,15 @@ class State(Records):
 class Stencils(NamedTuple):
     """The patches that each strip covers, one strip after another in slot order. From `gather`."""
 
-    starts: Ints
+    tracks: Ints1
+    """(slot,): the track that each strip lies on."""
+    starts: Ints1
     """(slot + 1,): each strip's first entry."""
-    patches: NDArray[np.uint32]
+    patches: Indices1
     """(entry,): the patch's number in its body's table."""
-    weights: Floats
+    weights: Floats2
     """(`MEAN` or `SLOPE` or `BEND`, entry): 1, 1/knot and 1/knot²."""
-    response: Floats
+    response: Floats1
     """(entry,), mm/N: how far the patch sinks under a unit force on the source at hand."""
 
     @classmethod
@@ -118,7 +121,11 @@ class Stencils(NamedTuple):
         """Room for so many strips."""
         entries = strips * WIDEST_STENCIL
         return cls(
-            np.zeros(strips + 1, np.int64), np.empty(entries, np.uint32), np.empty((3, entries)), np.empty(entries)
+            np.empty(strips, np.int64),
+            np.zeros(strips + 1, np.int64),
+            np.empty(entries, np.int32),
+            np.empty((3, entries)),
+            np.empty(entries),
         )
 
 
@@ -128,7 +135,7 @@ class Seated(NamedTuple):
     strips: State
     """Only the columns that say where each is, and how wide."""
     stencils: Stencils
-    slots: Ints
+    slots: Ints1
     """(contact,): the inverse of `State.order`."""
 
 
@@ -160,42 +167,42 @@ class LinearProblem(NamedTuple):
     Every matrix between contacts is [source, target]: a row is what one force does, and only the sources have one.
     """
 
-    compliance: Floats
+    compliance: Floats2
     """(source, target), mm/N: from `gather`, and its diagonal from `linearise_gaps`."""
-    slopes: Floats
+    slopes: Floats2
     """(source, target), mm/(N·knot): its derivative along the target's track. From `gather`; not symmetric."""
-    free_gap: Floats
+    free_gap: Floats1
     """(slot,), mm: the linearised gap at no force and no move. From `linearise_gaps`."""
-    jacobian: Floats
+    jacobian: Floats2
     """(slot, unknown), mm for a unit of the unknown: how the gaps open. From `linearise_motion`."""
-    balance: Floats
+    balance: Floats2
     """(slot, unknown): the load of a unit force with its friction. From `linearise_friction`; else it is `jacobian`."""
-    stiffness: Floats
+    stiffness: Floats2
     """(unknown, unknown), load for a unit of motion: from `linearise_motion`, `add_springs` and `_solve_tied`."""
-    through: Floats
+    through: Floats1
     """(unknown,), N: the forces on each unknown, summed without their signs. From the same three."""
-    load: Floats
+    load: Floats1
     """(unknown,), N or N·mm: the load less the springs' pull. From `net_loads`."""
-    load_noise: Floats
+    load_noise: Floats1
     """(unknown,), N: the round-off in that pull. From `net_loads`."""
-    force: Floats
+    force: Floats1
     """(slot,), N: the trial forces. `linearise_gaps` starts them, `_solve_tied` finds and `_polish` scales them."""
-    move: Floats
+    move: Floats1
     """(unknown,), mm or radians: the change of the motion. From `_solve_tied`."""
 
 
 class Scratch(NamedTuple):
     """Arrays that each serve one function, since a leaf kernel cannot allocate."""
 
-    drift: Floats
+    drift: Floats1
     """(slot,), knots: how far each strip has moved since the tables were read. For `linearise_gaps`."""
-    sliding: Floats
+    sliding: Floats1
     """(unknown,), mm for a unit of it: how one track slides past its circle. For `linearise_motion`."""
-    gap: Floats
+    gap: Floats1
     """(slot,), mm: the gaps under the trial forces and the move. For `_accept`."""
-    slope: Floats
+    slope: Floats1
     """(slot,), mm/knot: the elastic slopes under the trial forces. For `_accept`."""
-    least_squares: Floats
+    least_squares: Floats2
     """(unknown + 1, unknown): normal equations, with their right-hand side as the last row. For `_balance`."""
 
 
@@ -207,6 +214,8 @@ class Workspace(NamedTuple):
     stencils: Stencils
     problem: LinearProblem
     scratch: Scratch
+    complementarity: Complementarity
+    """The arrays of `problem`, as its solver reads them."""
     seated: Seated
     nodes: NodeState
     mounts: MountState
@@ -218,22 +227,31 @@ class Workspace(NamedTuple):
         unknowns = len(mechanism.lever)
         seats = len(mechanism.seat_places)
         jacobian = np.empty((count, unknowns))
+        balance = np.empty_like(jacobian) if rubs else jacobian
+        given = Complementarity.of(
+            np.empty((count, count)),
+            np.empty(count),
+            jacobian,
+            balance,
+            np.empty((unknowns, unknowns)),
+            np.empty(unknowns),
+        )
         return cls(
             State.of(count),
             Poses.of(len(mechanism.freedoms)),
             Stencils.of(count),
             LinearProblem(
-                compliance=np.empty((count, count)),
+                compliance=given.compliance,
                 slopes=np.empty((count, count)),
-                free_gap=np.empty(count),
+                free_gap=given.gap,
                 jacobian=jacobian,
-                balance=np.empty_like(jacobian) if rubs else jacobian,
-                stiffness=np.empty((unknowns, unknowns)),
+                balance=balance,
+                stiffness=given.stiffness,
                 through=np.empty(unknowns),
-                load=np.empty(unknowns),
+                load=given.load,
                 load_noise=np.empty(unknowns),
-                force=np.empty(count),
-                move=np.empty(unknowns),
+                force=given.force,
+                move=given.motion,
             ),
             Scratch(
                 drift=np.empty(count),
@@ -242,6 +260,7 @@ class Workspace(NamedTuple):
                 slope=np.empty(count),
                 least_squares=np.empty((unknowns + 1, unknowns)),
             ),
+            given,
             Seated(State.of(seats), Stencils.of(seats), np.empty(count, np.int64)),
             NodeState.of(len(mechanism.nodes.compliance)),
             MountState.of(len(mechanism.nodes.mount_power)),
@@ -249,7 +268,7 @@ class Workspace(NamedTuple):
 
 
 class IterationLog(Records):
-    """One entry for each (step, attempt, iteration), from `_log_iteration`. A log without entries is switched off."""
+    """An entry for each (step, attempt, iteration), flattened, from `_log_iteration`. One without any is off."""
 
     reached: Flags
     """The solver made this iteration."""

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from trochos.fem.jit import any_bool, in_place, leaf
-from trochos.geometry.vectors import Floats
+from trochos.native.arrays import Floats1, Floats2
+from trochos.native.kernels import kernel, leaf
 from trochos.solvers.contact.linearise import mesh_force
 from trochos.solvers.contact.mechanism import Circles, Failure, Mechanism, Solution, Steps, X, Y
 from trochos.solvers.contact.newton import imbalance, iterate, typical_force
@@ -19,7 +19,7 @@ _LOCKED_STEPS = 2
 _LEAST_REPORTED_CURVATURE = 1e-9
 
 
-@in_place
+@kernel
 def solve_steps(mechanism: Mechanism, steps: Steps, work: Workspace, solution: Solution, log: IterationLog) -> None:
     """Fill `solution`. Each step starts from the one before if it may, and is tried again if that fails."""
     state = work.state
@@ -46,7 +46,7 @@ def solve_steps(mechanism: Mechanism, steps: Steps, work: Workspace, solution: S
         solution.imbalance[step] = imbalance(mechanism.lever, state, work.problem)
         _record_contacts(mechanism.circles, state, solution, step)
         for mesh in range(len(mechanism.meshes.stiffness)):
-            force, _ = mesh_force(mechanism.meshes, steps.slack[step], motion, mesh, any_bool(False))
+            force, _ = mesh_force(mechanism.meshes, steps.slack[step], motion, mesh, False)
             solution.mesh_force[step, mesh] = force
         if len(mechanism.seat_places):
             _record_seats(mechanism, work, solution, step)
@@ -61,7 +61,7 @@ def _total_force(state: State) -> float:
 
 
 @leaf
-def _start_cold(lever: Floats, load: Floats, places: Floats, state: State, motion: Floats) -> None:
+def _start_cold(lever: Floats1, load: Floats1, places: Floats1, state: State, motion: Floats1) -> None:
     """Start at the unloaded pose, with every contact closed under a force of about the right size."""
     force = typical_force(lever, load) / np.sqrt(len(state.force))
     for k in range(len(motion)):
@@ -75,7 +75,7 @@ def _start_cold(lever: Floats, load: Floats, places: Floats, state: State, motio
 
 
 @leaf
-def _start_warm(places: Floats, step: int, trend: float, state: State, motion: Floats, force: Floats) -> None:
+def _start_warm(places: Floats2, step: int, trend: float, state: State, motion: Floats2, force: Floats2) -> None:
     """Start at the last step's solution, carried on by `trend` times its change from the step before."""
     for k in range(motion.shape[1]):
         motion[step, k] = motion[step - 1, k] + (trend * (motion[step - 1, k] - motion[step - 2, k]) if trend else 0)

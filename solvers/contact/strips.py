@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from trochos.fem.jit import is_finite, joined, leaf
 from trochos.fem.patches import WIDEST_STENCIL
-from trochos.geometry.vectors import Floats
+from trochos.native.arrays import Floats2
+from trochos.native.kernels import inlined, is_finite, leaf
 from trochos.solvers.contact.gaps import LEAST_CURVATURE
 from trochos.solvers.contact.mechanism import Circles, Tracks
 from trochos.solvers.contact.state import BEND, MEAN, SLOPE, State
@@ -35,6 +35,8 @@ _LEAST_SOFTNESS = 1 / 2
 _LEAST_LOADED_CURVATURE = 1 / 8
 # A change of a wide strip's half-width, over the radius, counts so many times in the test for convergence.
 _RESIZE_WEIGHT = 50
+
+_Four = tuple[float, float, float, float]
 
 
 @leaf
@@ -73,7 +75,7 @@ def size_strips(tracks: Tracks, circles: Circles, state: State, typical: float, 
     return resized
 
 
-@joined
+@inlined
 def singular_terms(tracks: Tracks, track: int, circles: Circles, state: State, i: int) -> tuple[float, float]:
     """The factors of −ln(distance) and of distance at contact i, for both its surfaces together (theory.md, Eq. 7)."""
     log = tracks.log_compliance[track] + circles.log_compliance[i]
@@ -81,14 +83,14 @@ def singular_terms(tracks: Tracks, track: int, circles: Circles, state: State, i
     return log, kink
 
 
-@joined
+@inlined
 def meshed_curvature(state: State, i: int) -> float:
     """The track's curvature as its patches have it: they cannot follow more than a radian for each knot."""
     curvature: float = min(max(state.track_curvature[i], -1 / state.speed[i]), 1 / state.speed[i])
     return curvature
 
 
-@joined
+@inlined
 def _loaded_half_width(
     state: State, i: int, log: float, kink: float, old: float, rigid: float, greatest: float
 ) -> float:
@@ -100,7 +102,7 @@ def _loaded_half_width(
 
 
 @leaf
-def strip_weights(place: float, spread: float, wide: bool, weights: Floats, at: int) -> tuple[int, int]:
+def strip_weights(place: float, spread: float, wide: bool, weights: Floats2, at: int) -> tuple[int, int]:
     """Write a strip's share of each patch, and its derivatives, into `weights` from entry `at` on (theory.md, Eq. 5).
 
     Returns the first patch's knot and the number of entries.
@@ -130,8 +132,8 @@ def strip_weights(place: float, spread: float, wide: bool, weights: Floats, at: 
     return first, count
 
 
-@joined
-def _splines(z: float) -> tuple[tuple[float, ...], tuple[float, ...], tuple[float, ...]]:
+@inlined
+def _splines(z: float) -> tuple[_Four, _Four, _Four]:
     """The four cubic B-splines at z knots past a knot, and their first and second derivatives (theory.md, Eq. 4)."""
     y = 1 - z
     values = (y**3 / 6, 2 / 3 - z * z * (1 - z / 2), 2 / 3 - y * y * (1 - y / 2), z**3 / 6)

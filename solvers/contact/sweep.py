@@ -15,7 +15,7 @@ RUN_LENGTH = 180
 _ATTEMPTS = {WARM: "warm", COLD: "cold", WARY: "wary"}
 _ASYMMETRY = 1e-12  # What round-off may leave in a matrix of springs, over its greatest entry.
 _LOGGER = logging.getLogger("trochos.contact")
-_NO_LOG = IterationLog.of((0, 0, 0))
+_NO_LOG = IterationLog.of(0)
 _CAUSES = {
     Failure.NONE: "the forces balance",
     Failure.SANK: f"a part gives way by over {100 * DEEPEST:.0f} % of its radius",
@@ -63,7 +63,7 @@ def solve(mechanism: Mechanism, steps: Steps, solution: Solution) -> None:
     _require_fitting_springs(mechanism)
     _require_fitting_steps(mechanism, steps)
     logged = _LOGGER.isEnabledFor(logging.DEBUG)
-    log = IterationLog.of((len(steps.trend), len(_ATTEMPTS), COLD_ITERATIONS)) if logged else _NO_LOG
+    log = IterationLog.of(len(steps.trend) * len(_ATTEMPTS) * COLD_ITERATIONS) if logged else _NO_LOG
     solve_steps(mechanism, steps, Workspace.of(mechanism, bool(len(steps.slips))), solution, log)
     if logged:
         _write_log(log, solution)
@@ -98,9 +98,9 @@ def _require_fitting_steps(mechanism: Mechanism, steps: Steps) -> None:
 
 
 def _write_log(log: IterationLog, solution: Solution) -> None:
-    for step, reached in enumerate(log.reached):
+    for step, reached in enumerate(log.reached.reshape(-1, len(_ATTEMPTS), COLD_ITERATIONS)):
         for attempt, iteration in np.argwhere(reached).tolist():
-            at = step, attempt, iteration
+            at = (step * len(_ATTEMPTS) + attempt) * COLD_ITERATIONS + iteration
             _LOGGER.debug(
                 "step %d, %s, iteration %d: force change %.1e, imbalance %.1e, %d closed, travel %.1e mm, damping %.1f",
                 step,

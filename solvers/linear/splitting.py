@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trochos.fem.jit import kernel, unsigned
 from trochos.geometry.vectors import Flags, Floats, Ints
+from trochos.native.arrays import Singles1, Singles2
+from trochos.native.kernels import kernel
 from trochos.solvers.linear.tableau import Tableau
 from trochos.solvers.linear.tangent import Guesses, Singles, Tangent
 
@@ -102,12 +103,12 @@ class Splitting(NamedTuple):
 
 
 @kernel
-def _relax(image: Singles, constant: Singles, state: Singles, size: Singles, squares: Singles) -> None:
+def _relax(image: Singles2, constant: Singles2, state: Singles2, size: Singles2, squares: Singles1) -> None:
     """Move `state` towards image + constant. `size` follows it, and `squares` gets each case's squared stride."""
-    for case in range(unsigned(len(squares))):
+    for case in range(len(squares)):
         squares[case] = 0
     for i in range(len(state)):
-        for case in range(unsigned(len(squares))):
+        for case in range(len(squares)):
             stride = np.float32(_RELAXATION) * (image[i, case] + constant[i, case] - state[i, case])
             state[i, case] += stride
             size[i, case] = abs(state[i, case])

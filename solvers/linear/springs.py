@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trochos.fem.jit import kernel, leaf, unsigned
 from trochos.geometry.vectors import Floats, Ints
+from trochos.native.arrays import Floats1, Floats2
+from trochos.native.kernels import kernel, leaf
 from trochos.solvers.complementarity.factors import cholesky, substitute_back
 from trochos.solvers.linear.tangent import Guesses, Singles, Tangent
 
@@ -48,21 +49,28 @@ class UnitSprings(NamedTuple):
     def solve(self, changes: Singles, guesses: Guesses) -> tuple[Singles, Floats]:
         """Forces and the watched unknown for each case of `changes`, starting from `guesses.moves`."""
         gaps = np.add(changes.T, self.clearance, order="C")
-        _settle_cases(gaps, self.jacobian, self.stiffness, self.load, guesses.moves)
+        room = np.empty((len(self.load) + 1, len(self.load))), np.empty(len(self.clearance))
+        _settle_cases(gaps, self.jacobian, self.stiffness, self.load, guesses.moves, *room)
         return np.maximum(-gaps.T, 0, dtype=np.float32), self.turn + guesses.moves[:, self.watched] / self.lever
 
 
 @kernel
-def _settle_cases(gaps: Floats, jacobian: Floats, stiffness: Floats, load: Floats, moves: Floats) -> None:
+def _settle_cases(
+    gaps: Floats2,
+    jacobian: Floats2,
+    stiffness: Floats2,
+    load: Floats1,
+    moves: Floats2,
+    system: Floats2,
+    opening: Floats1,
+) -> None:
     """Carry `moves` (case, unknown) into balance. `gaps` (case, contact) come in as at no move, and follow them."""
     size = len(load)
-    system = np.empty((size + 1, size))
-    opening = np.empty(gaps.shape[1])
     for case in range(len(gaps)):
         gap, move = gaps[case], moves[case]
         way = system[size]  # The right-hand side, which the substitutions turn into Newton's step.
         _opening(jacobian, move, opening)
-        for i in range(unsigned(len(gap))):
+        for i in range(len(gap)):
             gap[i] += opening[i]
         for _ in range(_MOST_ITERATIONS):
             if _newton_system(gap, jacobian, stiffness, load, move, system) or not cholesky(system):
@@ -78,23 +86,23 @@ def _settle_cases(gaps: Floats, jacobian: Floats, stiffness: Floats, load: Float
             share = _least_along(gap, opening, slope, bend)
             for a in range(size):
                 move[a] += share * way[a]
-            for i in range(unsigned(len(gap))):
+            for i in range(len(gap)):
                 gap[i] += share * opening[i]
 
 
 @leaf
-def _opening(jacobian: Floats, move: Floats, opening: Floats) -> None:
+def _opening(jacobian: Floats2, move: Floats1, opening: Floats1) -> None:
     """Fill `opening` with how far `move` widens each gap."""
-    for i in range(unsigned(len(opening))):
+    for i in range(len(opening)):
         opening[i] = 0.0
     for a in range(len(move)):
-        for i in range(unsigned(len(opening))):
+        for i in range(len(opening)):
             opening[i] += move[a] * jacobian[a, i]
 
 
 @leaf
 def _newton_system(
-    gap: Floats, jacobian: Floats, stiffness: Floats, load: Floats, move: Floats, system: Floats
+    gap: Floats1, jacobian: Floats2, stiffness: Floats2, load: Floats1, move: Floats1, system: Floats2
 ) -> bool:
     """Fill `system` with the energy's Hessian, and its last row with the imbalance (theory.md, Eq. 40).
 
@@ -123,7 +131,7 @@ def _newton_system(
 
 
 @leaf
-def _least_along(gap: Floats, opening: Floats, slope: float, bend: float) -> float:
+def _least_along(gap: Floats1, opening: Floats1, slope: float, bend: float) -> float:
     """The share of a move at which the energy is least. `slope` and `bend` are its derivatives but for contacts."""
     flat = _FLAT * abs(slope + _spring_derivatives(gap, opening, 0.0)[0])
     low, high, share = 0.0, np.inf, 1.0
@@ -140,10 +148,10 @@ def _least_along(gap: Floats, opening: Floats, slope: float, bend: float) -> flo
 
 
 @leaf
-def _spring_derivatives(gap: Floats, opening: Floats, share: float) -> tuple[float, float]:
+def _spring_derivatives(gap: Floats1, opening: Floats1, share: float) -> tuple[float, float]:
     """The first and second derivative of the contacts' energy along a move, at `share` of it."""
     first = second = 0.0
-    for i in range(unsigned(len(gap))):
+    for i in range(len(gap)):
         left = gap[i] + share * opening[i]
         rate = opening[i] if left < 0 else 0.0
         first += rate * left

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trochos.fem.jit import kernel, leaf, unsigned
-from trochos.geometry.vectors import Flags, Floats, Ints
+from trochos.geometry.vectors import Floats
+from trochos.native.arrays import Flags1, Flags2, Floats1, Floats2, Ints1, Singles2
+from trochos.native.kernels import kernel, leaf
 from trochos.solvers.linear.tangent import Guesses, Singles, Tangent
 
 # Exchanging all wrong contacts at once is quick, but may cycle. After so many trials without getting
@@ -25,12 +26,12 @@ class Tableau(NamedTuple):
     zero unless it changes state. The last output is the watched unknown's turn.
     """
 
-    contacts: Ints
-    closed: Flags
+    contacts: Ints1
+    closed: Flags1
     """(contact,): which carry load in the solution."""
-    outputs: Floats
+    outputs: Floats1
     """(contact + 1,): in the solution."""
-    table: Floats
+    table: Floats2
     """(input, output): how each output grows with each input."""
 
     @classmethod
@@ -56,29 +57,41 @@ class Tableau(NamedTuple):
 
     def solve(self, changes: Singles, guesses: Guesses) -> tuple[Singles, Floats]:
         """Forces and the watched unknown for each case of `changes`, starting from `guesses.closed`."""
-        return _solve_cases(self.contacts, self.closed, self.outputs, self.table, changes.T.copy(), guesses.closed)
+        count, cases = changes.shape
+        forces, motions = np.zeros((count, cases), np.float32), np.empty(cases)
+        room = _Room(*np.empty((3, count + 1)), np.empty(count, np.int64), np.empty((count, count + 1)))
+        _solve_cases(self, changes.T.copy(), guesses.closed, room, forces, motions)
+        return forces, motions
+
+
+class _Room(NamedTuple):
+    unswapped: Floats1
+    """The case's outputs, were no contact to change state."""
+    found: Floats1
+    """The same, with the changes of state that are being tried."""
+    at_start: Floats1
+    """With those changes of state, but the gaps unchanged."""
+    swaps: Ints1
+    """The contacts that change state."""
+    system: Floats2
+    """The equations for their inputs, with the right-hand side last."""
 
 
 @kernel
 def _solve_cases(
-    contacts: Ints, was_closed: Flags, outputs: Floats, table: Floats, changes: Singles, closed: Flags
-) -> tuple[Singles, Floats]:
+    tableau: Tableau, changes: Singles2, closed: Flags2, room: _Room, forces: Singles2, motions: Floats1
+) -> None:
     """`Tableau.solve`, for `changes` as (case, contact). `closed` is the guess, and is overwritten."""
+    contacts, was_closed, outputs, table = tableau.contacts, tableau.closed, tableau.outputs, tableau.table
+    unswapped, found, swaps, system = room.unswapped, room.found, room.swaps, room.system
     count, cases = len(contacts), len(changes)
-    forces = np.zeros((count, cases), np.float32)
-    motions = np.empty(cases)
-    unswapped = np.empty(count + 1)  # The case's outputs, were no contact to change state.
-    found = np.empty(count + 1)  # The same, with the changes of state that are being tried.
-    at_start = np.empty(count + 1)  # With those changes of state, but the gaps unchanged.
-    swaps = np.empty(count, np.int64)  # The contacts that change state.
-    system = np.empty((count, count + 1))  # The equations for their inputs, with the right-hand side last.
     for case in range(cases):
-        for k in range(unsigned(count + 1)):
+        for k in range(count + 1):
             unswapped[k] = outputs[k]
         for i in range(count):
-            change = np.float64(changes[case, i])
+            change = float(changes[case, i])
             if was_closed[i]:
-                for k in range(unsigned(count + 1)):
+                for k in range(count + 1):
                     unswapped[k] -= change * table[i, k]
             else:
                 unswapped[i] += change
@@ -90,7 +103,7 @@ def _solve_cases(
             patience = _PATIENCE if wrong < fewest else patience - 1
             fewest = min(fewest, wrong)
         if fewest:
-            _follow_path(contacts, was_closed, outputs, table, unswapped, state, swaps, system, at_start, found)
+            _follow_path(tableau, state, room)
         if not _is_bounded(found):  # Friction has wedged the contacts that were tried.
             for k in range(count + 1):
                 found[k] = outputs[k]
@@ -100,11 +113,10 @@ def _solve_cases(
             if state[contacts[i]] and found[i] > 0:
                 forces[i, case] = found[i]
         motions[case] = found[count]
-    return forces, motions
 
 
 @leaf
-def _exchange(table: Floats, unswapped: Floats, swaps: Ints, size: int, system: Floats, found: Floats) -> None:
+def _exchange(table: Floats2, unswapped: Floats1, swaps: Ints1, size: int, system: Floats2, found: Floats1) -> None:
     """Fill `found` with the outputs, once those of the first `size` contacts in `swaps` are held at zero.
 
     These contacts get their inputs in its place.
@@ -121,21 +133,21 @@ def _exchange(table: Floats, unswapped: Floats, swaps: Ints, size: int, system: 
             for k in range(a + 1, size + 1):
                 system[b, k] -= factor * system[a, k]
         system[a, a] = inverse
-    for k in range(unsigned(len(found))):
+    for k in range(len(found)):
         found[k] = unswapped[k]
     for a in range(size - 1, -1, -1):
         value = system[a, size] * system[a, a]
         system[a, size] = value
         for b in range(a):
             system[b, size] -= system[b, a] * value
-        for k in range(unsigned(len(found))):
+        for k in range(len(found)):
             found[k] += value * table[swaps[a], k]
     for a in range(size):
         found[swaps[a]] = system[a, size]
 
 
 @leaf
-def _is_bounded(values: Floats) -> bool:
+def _is_bounded(values: Floats1) -> bool:
     total = 0.0
     for value in values:
         total += abs(value)
@@ -143,7 +155,7 @@ def _is_bounded(values: Floats) -> bool:
 
 
 @leaf
-def _changed(contacts: Ints, was_closed: Flags, closed: Flags, swaps: Ints) -> int:
+def _changed(contacts: Ints1, was_closed: Flags1, closed: Flags1, swaps: Ints1) -> int:
     """List in `swaps` the contacts that are not as in the tableau, and count them."""
     size = 0
     for i in range(len(contacts)):
@@ -154,7 +166,7 @@ def _changed(contacts: Ints, was_closed: Flags, closed: Flags, swaps: Ints) -> i
 
 
 @leaf
-def _turn_over(contacts: Ints, found: Floats, closed: Flags) -> int:
+def _turn_over(contacts: Ints1, found: Floats1, closed: Flags1) -> int:
     """Open the contacts that pull, close those that overlap, and count both."""
     wrong = 0
     for i in range(len(contacts)):
@@ -165,14 +177,13 @@ def _turn_over(contacts: Ints, found: Floats, closed: Flags) -> int:
 
 
 @leaf
-def _follow_path(
-    contacts: Ints, was_closed: Flags, outputs: Floats, table: Floats, unswapped: Floats, closed: Flags,
-    swaps: Ints, system: Floats, at_start: Floats, found: Floats,
-) -> None:  # fmt: skip
+def _follow_path(tableau: Tableau, closed: Flags1, room: _Room) -> None:
     """Let the changes grow from nothing, and switch each contact as its force or gap reaches zero.
 
     No body is ever left loose on the way: this is parametric principal pivoting.
     """
+    contacts, was_closed, outputs, table = tableau.contacts, tableau.closed, tableau.outputs, tableau.table
+    unswapped, found, at_start, swaps, system = room.unswapped, room.found, room.at_start, room.swaps, room.system
     for i in range(len(contacts)):
         closed[contacts[i]] = was_closed[i]
     last = -1

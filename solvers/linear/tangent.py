@@ -9,21 +9,12 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from trochos.fem.jit import any_bool, any_int, in_place
 from trochos.geometry.vectors import Flags, Floats, Ints
-from trochos.solvers.contact.compliance import gather
-from trochos.solvers.contact.gaps import locate_strips, place_bodies
-from trochos.solvers.contact.linearise import linearise_friction, linearise_gaps, linearise_motion
 from trochos.solvers.contact.mechanism import Mechanism, Solution, Steps
-from trochos.solvers.contact.nodes import displace_nodes, gather_nodes
-from trochos.solvers.contact.seats import gather_seats
-from trochos.solvers.contact.state import LinearProblem, Workspace
-from trochos.solvers.contact.strips import size_strips
+from trochos.solvers.linear.linearised import linearised
 
 Singles = NDArray[np.float32]
 
-# An open contact has no width, and so no compliance. It gets that of this share of the greatest force.
-_TYPICAL_SHARE = 0.3
 # The stiffness that keeps a loose body in place, over that of the softest contact.
 _TIE = 1e-7
 # How a gear mesh's stretch opens its two flanks.
@@ -132,61 +123,3 @@ class LinearSolver(Protocol):
 
     def solve(self, changes: Singles, guesses: Guesses) -> tuple[Singles, Floats]:
         """Forces (contact, case) and the watched unknown (case,), for gaps wider by `changes` (contact, case)."""
-
-
-def linearised(mechanism: Mechanism, steps: Steps, solution: Solution, step: int) -> LinearProblem:
-    """The compliance between all contacts, their gaps' Jacobian and the geometric stiffness, at one solved step.
-
-    Every contact is a source, and its slot is its number. The problem's other fields mean nothing.
-    """
-    return linearised_with_state(mechanism, steps, solution, step, _TYPICAL_SHARE).problem
-
-
-def linearised_with_state(mechanism: Mechanism, steps: Steps, solution: Solution, step: int, least: float) -> Workspace:
-    """`linearised` with its strips and mounts. Each strip is sized for `least` times the greatest force or more."""
-    work, force = Workspace.of(mechanism, bool(len(steps.slips))), solution.pressing[step]
-    work.state.drag[:] = solution.drag[step]
-    _linearise(mechanism, steps, step, force, least * force.max(), solution.place[step], solution.motion[step], work)
-    return work
-
-
-@in_place
-def _linearise(
-    mechanism: Mechanism,
-    steps: Steps,
-    step: int,
-    force: Floats,
-    typical: float,
-    place: Floats,
-    motion: Floats,
-    work: Workspace,
-) -> None:
-    """One iteration's linearisation, with the state's drags, and no elastic slope or bend.
-
-    No strip is sized below `typical`.
-    """
-    tracks, circles = mechanism.tracks, mechanism.circles
-    state, poses, stencils, problem, scratch = work.state, work.poses, work.stencils, work.problem, work.scratch
-    count = any_int(len(force))
-    for i in range(count):
-        state.force[i] = force[i]
-        state.place[i] = place[i]
-        state.order[i] = i
-    place_bodies(mechanism.freedoms, steps, step, motion, poses)
-    locate_strips(tracks, mechanism.polynomials, circles, steps, step, poses, state)
-    if len(work.nodes.sin):
-        displace_nodes(mechanism, steps.node_turns[step], state, work.nodes, work.mounts, typical)
-    for i in range(count):
-        state.force[i] = max(force[i], typical)
-    size_strips(tracks, circles, state, typical, any_bool(True), 1.0)
-    locate_strips(tracks, mechanism.polynomials, circles, steps, step, poses, state)
-    gather(mechanism, state, count, stencils, 0.0, problem.compliance, problem.slopes)
-    gather_seats(mechanism, poses, state, count, work.seated, 0.0, problem)
-    if len(work.nodes.sin):
-        gather_nodes(mechanism, state, count, work.nodes, work.mounts, problem.compliance)
-    linearise_gaps(tracks, circles, state, count, problem, scratch.drift, typical, any_bool(True))
-    for i in range(count):
-        state.force[i] = force[i]
-    linearise_motion(tracks, circles, mechanism.freedoms, poses, state, problem, scratch.sliding)
-    if len(steps.slips):
-        linearise_friction(mechanism, poses, state, problem)

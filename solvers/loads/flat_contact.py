@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trochos.fem.jit import inlined, kernel, leaf
 from trochos.geometry.vectors import Floats
+from trochos.native.arrays import Floats1
+from trochos.native.kernels import inlined, kernel, leaf
 from trochos.solvers.loads.conformal import FULLY_WRAPPED
 from trochos.solvers.loads.gap_shape import GapShape, node_at, value_at
 
@@ -25,14 +26,13 @@ _GOLDEN, _NARROWINGS = (np.sqrt(5) - 1) / 2, 14
 class _Pieces(NamedTuple):
     """The strip's pieces, from its lower edge up. Each array has an entry for each of their ends."""
 
-    cos: Floats
-    sin: Floats
-    phi: Floats
-    curvature: Floats
+    cos: Floats1
+    sin: Floats1
+    phi: Floats1
+    curvature: Floats1
     """Of the piece that starts here."""
 
 
-@kernel
 def flat_contacts(
     shape: GapShape, tilts: Floats, arcs: Floats, loads: Floats, most_pieces: int
 ) -> tuple[Floats, Floats]:
@@ -40,14 +40,25 @@ def flat_contacts(
 
     The half-width is infinite where no such strip exists: the contact wraps round the cylinder, or it splits.
     """
-    peaks, half_widths = np.zeros(len(loads)), np.empty(len(loads))
-    size = most_pieces + 1
-    pieces = _Pieces(np.empty(size), np.empty(size), np.empty(size), np.empty(size))
+    peaks, half_widths = np.empty((2, len(loads)))
+    _solve_strips(shape, tilts, arcs, loads, _Pieces(*np.empty((4, most_pieces + 1))), peaks, half_widths)
+    return peaks, half_widths
+
+
+@kernel
+def _solve_strips(
+    shape: GapShape,
+    tilts: Floats1,
+    arcs: Floats1,
+    loads: Floats1,
+    pieces: _Pieces,
+    peaks: Floats1,
+    half_widths: Floats1,
+) -> None:
     for i in range(len(loads)):
         half_width, count = _find_edges(shape, tilts[i], arcs[i], loads[i], pieces)
         least, peak = _pressure_range(pieces, count) if count else (-1.0, 0.0)
         peaks[i], half_widths[i] = (peak * half_width, half_width) if least >= 0 else (0.0, np.inf)
-    return peaks, half_widths
 
 
 @leaf

@@ -4,11 +4,11 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from trochos.fem.jit import inlined
 from trochos.geometry.curves import Curve
 from trochos.geometry.vectors import TWO_PI, Floats, as_complex, length
+from trochos.native.arrays import Floats1, Floats2
+from trochos.native.kernels import inlined
 
 # The furthest that a contact reaches to either side of its middle: a little beyond a quarter turn.
 REACH = 1.75
@@ -23,11 +23,12 @@ _NEARLY_CONFORMING = 0.02
 class GapShape(NamedTuple):
     """Between two nodes the relative curvature is constant. Nodes crowd where it changes."""
 
-    arc: Floats
-    slope: Floats
+    arc: Floats1
+    slope: Floats1
     """The integral of the relative curvature. Where the cylinder touches, it differs from the gap's by a constant."""
-    phasor: NDArray[np.complex128]
-    """The integral of the relative curvature times exp(−i·arc), which gives the gap as seen round the cylinder."""
+    phasor: Floats2
+    """The integral of the relative curvature times exp(−i·arc), as (node, real or imaginary part).
+    It gives the gap as seen round the cylinder."""
 
     @classmethod
     def of(cls, arc: Floats, slope: Floats) -> "GapShape":
@@ -37,7 +38,8 @@ class GapShape(NamedTuple):
         levels = np.linspace(0, effort[-1], int(effort[-1] / _CURVATURE_STEP) + 2)
         arc, slope = np.interp(levels, effort, arc), np.interp(levels, effort, slope)
         steps = np.diff(slope) * np.exp(-0.5j * (arc[1:] + arc[:-1])) * np.sinc(np.diff(arc) / TWO_PI)
-        return cls(arc, slope, np.append(0.0, np.cumsum(steps)))
+        phasor = np.append(0.0, np.cumsum(steps))
+        return cls(arc, slope, np.column_stack([phasor.real, phasor.imag]))
 
 
 class CurveGap(NamedTuple):
@@ -98,7 +100,7 @@ def node_at(shape: GapShape, arc: float) -> float:
 
 
 @inlined
-def value_at(values: Floats, node: float) -> float:
+def value_at(values: Floats1, node: float) -> float:
     """A column of the table at an index from `node_at`."""
     low = min(max(int(node), 0), len(values) - 2)
     value: float = values[low] + (node - low) * (values[low + 1] - values[low])

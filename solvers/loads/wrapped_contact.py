@@ -7,9 +7,10 @@ and line loads over both.
 
 import numpy as np
 
-from trochos.fem.jit import inlined, kernel, leaf
-from trochos.geometry.vectors import Flags, Floats
-from trochos.solvers.complementarity.lcp import solve_contacts
+from trochos.geometry.vectors import Floats
+from trochos.native.arrays import Flags1, Floats1, part
+from trochos.native.kernels import inlined, kernel, leaf
+from trochos.solvers.complementarity.lcp import Complementarity, solve_complementarity
 from trochos.solvers.loads.gap_shape import REACH, GapShape, node_at, value_at
 
 # The angles at which the kernel is given `Pairing.beyond_half_plane`.
@@ -27,35 +28,47 @@ _FAR = 2.0
 _TIE = 1e-12
 
 
-@kernel
 def wrapped_contacts(shape: GapShape, arcs: Floats, loads: Floats, dent: Floats, jump: float) -> tuple[Floats, Floats]:
     """The peak pressure of each contact, and half of the length that touches. Its resultant passes through its arc."""
-    peaks, half_widths = np.empty(len(loads)), np.empty(len(loads))
-    for i in range(len(loads)):
-        edges, force = np.empty(_FIRST_CELLS + 1), np.ones(_FIRST_CELLS)
-        for k in range(len(edges)):
-            edges[k] = REACH * (2 * k / _FIRST_CELLS - 1)
-        for _ in range(_MOST_HALVINGS):
-            gap = _press(shape, arcs[i], loads[i], dent, edges, force)
-            peak, half_widths[i] = _peak_and_half_width(edges, force)
-            peaks[i], count = peak * loads[i], len(force)
-            coarse = np.empty(count, np.bool_)
-            for k in range(count):
-                coarse[k] = _jumps(edges, force, k, peak, jump) or _may_touch(shape, arcs[i], edges, k, gap[k])
-            edges, force = _halved(edges, force, coarse)
-            if len(force) == count or len(force) > _MOST_CELLS:
-                break
+    peaks, half_widths = np.empty((2, len(loads)))
+    opening, push = np.empty((_MOST_CELLS, 2)), np.array([1.0, 0.0])
+    compliance, gap = np.empty((_MOST_CELLS, _MOST_CELLS)), np.empty(_MOST_CELLS)
+    cells = Complementarity.of(compliance, gap, opening, opening, _TIE * np.eye(2), push)
+    room = np.empty(_MOST_CELLS + 1), np.empty(_MOST_CELLS, bool)
+    _solve_wrapped(shape, arcs, loads, dent, jump, cells, *room, peaks, half_widths)
     return peaks, half_widths
 
 
 @kernel
-def _press(shape: GapShape, middle: float, load: float, dent: Floats, edges: Floats, force: Floats) -> Floats:
-    """Solve for each cell's share of the load, into `force`, which comes in as a guess. Returns the gaps left.
+def _solve_wrapped(
+    shape: GapShape, arcs: Floats1, loads: Floats1, dent: Floats1, jump: float, cells: Complementarity,
+    edges: Floats1, coarse: Flags1, peaks: Floats1, half_widths: Floats1,
+) -> None:  # fmt: skip
+    for i in range(len(loads)):
+        count = _FIRST_CELLS
+        for k in range(count + 1):
+            edges[k], cells.force[k] = REACH * (2 * k / _FIRST_CELLS - 1), 1.0
+        for _ in range(_MOST_HALVINGS):
+            force = part(cells.force, 0, count)
+            _press(shape, arcs[i], loads[i], dent, part(edges, 0, count + 1), cells)
+            peak, half_widths[i] = _peak_and_half_width(edges, force)
+            peaks[i], more = peak * loads[i], 0
+            for k in range(count):
+                coarse[k] = _jumps(edges, force, k, peak, jump) or _may_touch(shape, arcs[i], edges, k, cells.gap[k])
+                more += coarse[k]
+            if not more or count + more > _MOST_CELLS:
+                break
+            _halve(edges, cells.force, coarse, count, more)
+            count += more
+
+
+@leaf
+def _press(shape: GapShape, middle: float, load: float, dent: Floats1, edges: Floats1, cells: Complementarity) -> None:
+    """Solve for each cell's share of the load, from the guess in `cells.force`. `cells.gap` gets the gaps left.
 
     The cylinder is free to move along its force, and across it.
     """
-    count = len(force)
-    compliance, gap, opening = np.empty((count, count)), np.empty(count), np.empty((count, 2))
+    count, compliance, gap, opening = len(edges) - 1, cells.compliance, cells.gap, cells.jacobian
     _mean_gaps(shape, middle, edges, gap)
     for i in range(count):
         low, high = edges[i], edges[i + 1]
@@ -64,19 +77,16 @@ def _press(shape: GapShape, middle: float, load: float, dent: Floats, edges: Flo
         opening[i, 1] = (np.cos(low) - np.cos(high)) / (high - low)
         for j in range(i + 1):
             compliance[i, j] = compliance[j, i] = _between(dent, edges[j], edges[j + 1], low, high)
-    tie, push, move = np.zeros((2, 2)), np.zeros(2), np.zeros(2)
-    tie[0, 0], tie[1, 1], push[0] = _TIE, _TIE, 1.0
-    solve_contacts(compliance, gap, opening, tie, push, force, move)
+    solve_complementarity(cells, count, True)
     for i in range(count):
-        left = gap[i] + opening[i, 0] * move[0] + opening[i, 1] * move[1]
+        left = gap[i] + opening[i, 0] * cells.motion[0] + opening[i, 1] * cells.motion[1]
         for j in range(count):
-            left += compliance[i, j] * force[j]
-        gap[i] = 0.0 if force[i] > 0 else left * load / np.pi
-    return gap
+            left += compliance[i, j] * cells.force[j]
+        gap[i] = 0.0 if cells.force[i] > 0 else left * load / np.pi
 
 
 @inlined
-def _between(dent: Floats, a: float, b: float, c: float, d: float) -> float:
+def _between(dent: Floats1, a: float, b: float, c: float, d: float) -> float:
     """The mean opening from c to d under a unit force spread from a to b, times π·E*."""
     apart, first, second = (c + d - a - b) / 2, b - a, d - c
     if apart > _FAR * (first + second):
@@ -95,29 +105,30 @@ def _log_twice(x: float) -> float:
 
 
 @leaf
-def _mean_gaps(shape: GapShape, middle: float, edges: Floats, gap: Floats) -> None:
+def _mean_gaps(shape: GapShape, middle: float, edges: Floats1, gap: Floats1) -> None:
     """Each cell's mean gap h. Round a cylinder h″ + h is the relative curvature, so h integrates to two slopes."""
     origin, before = _phasor(shape, middle), 0.0
     for k in range(len(edges)):
         arc = middle + edges[k]
-        since = _phasor(shape, arc) - origin
-        integral = value_at(shape.slope, node_at(shape, arc)) - (since.real * np.cos(arc) - since.imag * np.sin(arc))
+        real, imaginary = _phasor(shape, arc)
+        across = (real - origin[0]) * np.cos(arc) - (imaginary - origin[1]) * np.sin(arc)
+        integral = value_at(shape.slope, node_at(shape, arc)) - across
         if k:
             gap[k - 1] = (integral - before) / (edges[k] - edges[k - 1])
         before = integral
 
 
 @leaf
-def _phasor(shape: GapShape, arc: float) -> complex:
+def _phasor(shape: GapShape, arc: float) -> tuple[float, float]:
     node = node_at(shape, arc)
     low = min(max(int(node), 0), len(shape.arc) - 2)
     half, turned = (arc - shape.arc[low]) / 2, value_at(shape.slope, node) - shape.slope[low]
     size = turned * np.sin(half) / half if half else turned
-    return complex(shape.phasor[low]) + complex(size * np.cos(arc - half), -size * np.sin(arc - half))
+    return shape.phasor[low, 0] + size * np.cos(arc - half), shape.phasor[low, 1] - size * np.sin(arc - half)
 
 
 @leaf
-def _peak_and_half_width(edges: Floats, force: Floats) -> tuple[float, float]:
+def _peak_and_half_width(edges: Floats1, force: Floats1) -> tuple[float, float]:
     peak = touching = 0.0
     for k in range(len(force)):
         if force[k] > 0:
@@ -127,7 +138,7 @@ def _peak_and_half_width(edges: Floats, force: Floats) -> tuple[float, float]:
 
 
 @leaf
-def _jumps(edges: Floats, force: Floats, k: int, peak: float, jump: float) -> bool:
+def _jumps(edges: Floats1, force: Floats1, k: int, peak: float, jump: float) -> bool:
     """Whether a cell's pressure is too far from a neighbour's."""
     own = force[k] / (edges[k + 1] - edges[k])
     for other in (max(k - 1, 0), min(k + 1, len(force) - 1)):
@@ -138,24 +149,21 @@ def _jumps(edges: Floats, force: Floats, k: int, peak: float, jump: float) -> bo
 
 
 @leaf
-def _may_touch(shape: GapShape, middle: float, edges: Floats, k: int, gap: float) -> bool:
+def _may_touch(shape: GapShape, middle: float, edges: Floats1, k: int, gap: float) -> bool:
     """Whether an open cell's surface bends by more than its mean gap."""
     low, size = middle + edges[k], edges[k + 1] - edges[k]
     bend = 0.0
-    for part in range(_PROBES):
-        ends = node_at(shape, low + size * part / _PROBES), node_at(shape, low + size * (part + 1) / _PROBES)
+    for probe in range(_PROBES):
+        ends = node_at(shape, low + size * probe / _PROBES), node_at(shape, low + size * (probe + 1) / _PROBES)
         bend += abs(value_at(shape.slope, ends[1]) - value_at(shape.slope, ends[0]))
     return bool(0 < gap < bend * size / 4)
 
 
-@kernel
-def _halved(edges: Floats, force: Floats, coarse: Flags) -> tuple[Floats, Floats]:
-    """The edges and the forces, with each coarse cell halved."""
-    new_edges, new_force, count = np.empty(2 * len(edges)), np.empty(2 * len(force)), 0
-    for k in range(len(force)):
-        parts = 2 if coarse[k] else 1
-        for part in range(parts):
-            new_edges[count], new_force[count] = edges[k] + part * (edges[k + 1] - edges[k]) / 2, force[k] / parts
-            count += 1
-    new_edges[count] = edges[-1]
-    return new_edges[: count + 1], new_force[:count]
+@leaf
+def _halve(edges: Floats1, force: Floats1, coarse: Flags1, count: int, more: int) -> None:
+    """Halve the `more` coarse ones among `count` cells, in place, from the last to the first."""
+    for k in range(count - 1, -1, -1):
+        edges[k + more + 1], force[k + more] = edges[k + 1], force[k] / 2 if coarse[k] else force[k]
+        if coarse[k]:
+            edges[k + more], force[k + more - 1] = (edges[k] + edges[k + 1]) / 2, force[k + more]
+            more -= 1

@@ -12,7 +12,7 @@ from trochos.reducer.exceptions import NoSolutionError
 from trochos.solvers.contact.mechanism import Seats, Solution, Steps
 from trochos.solvers.contact.state import Workspace
 from trochos.solvers.contact.strips import LEAST_FORCE, MEAN_DISTANCE
-from trochos.solvers.linear.tangent import linearised_with_state
+from trochos.solvers.linear.linearised import linearised_with_state
 from trochos.solvers.methods.elastic import ElasticModel
 from trochos.solvers.parts.beams import Stack, beam_compliance
 from trochos.solvers.parts.contact_model import ContactModel

@@ -151,7 +151,11 @@ def _condensed(boundary: Boundary, poisson: float) -> CondensedDisc:
     held = [loop for edge, loop in zip(edges, mesh.loops, strict=True) if edge.clamped]
     with memory_for_mesh(boundary.size, len(mesh.nodes), table_bytes(patched)):
         stiffness = assemble(mesh.nodes, mesh.triangles, 1.0, poisson)
-        body = clamped(stiffness, np.concatenate(held)) if held else factored(stiffness, mesh.nodes, mesh.triangles)
+        if held:
+            body: FactoredBody = clamped(stiffness, mesh.triangles, np.concatenate(held))
+        else:
+            body = factored(stiffness, mesh.nodes, mesh.triangles)
+        del stiffness
         patches = patch_loads(mesh.nodes, mesh.loops)
         if not patched.all():
             patches = patches[:, patched]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 
 from trochos.fem.elements import Sheet
-from trochos.fem.factored_body import SingularMeshError
+from trochos.fem.factorisation import SingularMeshError
 from trochos.fem.free_body import FreeBody
 from trochos.fem.held_body import HeldBody
 from trochos.fem.stiffness_matrix import Matrix
@@ -61,10 +61,10 @@ def factored(stiffness: Matrix, nodes: Floats, triangles: Ints, frames: Floats |
         raise NoSolutionError(str(error)) from None
 
 
-def clamped(stiffness: Matrix, nodes: Ints) -> HeldBody:
+def clamped(stiffness: Matrix, triangles: Ints, nodes: Ints) -> HeldBody:
     """The mesh as a body that is held at these nodes, or a `NoSolutionError` if its stiffness matrix is singular."""
     try:
-        return HeldBody(stiffness, nodes)
+        return HeldBody(stiffness, triangles, nodes)
     except SingularMeshError as error:
         raise NoSolutionError(str(error)) from None
 

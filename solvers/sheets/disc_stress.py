@@ -15,13 +15,12 @@ from trochos.geometry.poses import Pose
 from trochos.geometry.vectors import Floats, Ints
 from trochos.reducer.assembly.assembly import Assembly, LoadedLayer
 from trochos.reducer.schema.tables import Analysis
-from trochos.solvers.contact.compliance import patch_forces, strip_responses
+from trochos.solvers.contact.solved_strips import StripLoads
 from trochos.solvers.sheets.disc_compliance import CondensedDisc, condensed_disc
 from trochos.solvers.sheets.disc_field import placed_field
 from trochos.solvers.sheets.surface_stress import DiscStress, Gauges
 
 _STEPS_AT_ONCE = 1024
-_Loads = tuple[Floats, Floats, Floats, Ints, Ints]
 
 
 class Strips(NamedTuple):
@@ -49,13 +48,13 @@ class Strips(NamedTuple):
             (self._read(gauges, self._loads(rows, scale * force[rows]), points) for gauges, force in self._kinds()),
         )
 
-    def _read(self, gauges: Gauges, loads: _Loads, points: Ints | None) -> NDArray[np.float32]:
+    def _read(self, gauges: Gauges, loads: StripLoads, points: Ints | None) -> NDArray[np.float32]:
         if points is not None:
-            return strip_responses(*loads, gauges.table_at(tuple(points)))
+            return loads.responses(gauges.table_at(tuple(points)))
         # For a few steps, substitution through the factor is cheaper than building the table.
         if len(self.force) <= BLOCK and not gauges.has_table:
-            return gauges.read(patch_forces(*loads, self.disc.patches.shape[1])).T.astype(np.float32)
-        return strip_responses(*loads, gauges.table)
+            return gauges.read(loads.patch_forces(self.disc.patches.shape[1])).T.astype(np.float32)
+        return loads.responses(gauges.table)
 
     def stress(self) -> DiscStress:
         """The highest and lowest boundary stress over all steps."""
@@ -72,9 +71,9 @@ class Strips(NamedTuple):
         """The whole stress field at the first step, with the layer in this pose."""
         nodal = np.zeros(self.disc.patches.shape[0])
         for gauges, force in self._kinds():
-            forces = patch_forces(*self._loads(slice(0, 1), force[:1]), self.disc.patches.shape[1])
+            forces = self._loads(slice(0, 1), force[:1]).patch_forces(self.disc.patches.shape[1])
             # A patch rings a little, which would show as tension beside each contact.
-            nodal += gauges.patches @ gauges.around_tracks(forces, np.array([1, 4, 6, 4, 1]) / 16)[:, 0]
+            nodal += gauges.patches @ gauges.around_tracks(forces.T, np.array([1, 4, 6, 4, 1]) / 16)[0]
         displacement = self.disc.displacements(nodal).reshape(-1, 2)
         return placed_field(pose, self.disc.mesh, self.disc.sheet, displacement)
 
@@ -84,12 +83,12 @@ class Strips(NamedTuple):
         if self.drag is not None:
             yield self.disc.friction.gauges, self.force * self.drag
 
-    def _loads(self, rows: slice, force: Floats) -> _Loads:
+    def _loads(self, rows: slice, force: Floats) -> StripLoads:
         boundary = self.disc.boundary
         knots = np.array([marks.count * (edge in boundary.tracks) for edge, marks in enumerate(boundary.knots)])
         first_patch = np.cumsum(knots) - knots
         place, spread = self.place[rows].copy(), self.spread[rows].copy()
-        return place, spread, np.ascontiguousarray(force), first_patch[self.curve], knots[self.curve]
+        return StripLoads(place, spread, np.ascontiguousarray(force), first_patch[self.curve], knots[self.curve])
 
 
 def prescribed_strips(

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from scipy.sparse import block_diag, coo_array, csr_array
 
 from trochos.fem.patches import cauchy_row, shear_loads
-from trochos.geometry.vectors import Floats, length
+from trochos.geometry.vectors import length
 from trochos.host.memory import require_memory
 from trochos.meshing.boundary_coordinate import Knots
 from trochos.solvers.sheets.surface_stress import Gauges, table_bytes
@@ -29,14 +29,10 @@ class FrictionGauges(Gauges):
     @cached_property
     def sinking(self) -> NDArray[np.float32]:
         """How far each patch of pressure sinks under a unit of friction, as (patch of friction, patch)."""
-        return self.body.response(self.patches, self._pressing)
+        return self.body.response(self._pressing, self.patches)
 
-    def _local_relief(self, forces: Floats) -> Floats:
+    def _local_relief(self) -> csr_array:
         """What takes the contact's own peaks out of the stress on both sides of it (theory.md, Eq. 48)."""
-        return np.asarray(self._relief @ forces)
-
-    @cached_property
-    def _relief(self) -> csr_array:
         zone = _ZONE_BY_RADIUS * float(length(self.mesh.nodes).max())
         edges = enumerate(zip(self.section.edges, self.knots, strict=True))
         # A patch of friction points along an inner edge, and against the outer one.

@@ -28,7 +28,7 @@ def local_strain(poisson: float) -> Floats:
     knots = Knots.along(section.outer.curve, even_grading(_KNOTS))
     mesh = quadratic_mesh(section, [knots], 1.0)
     body = FreeBody(assemble(mesh.nodes, mesh.triangles, 1.0, poisson), mesh.nodes, mesh.triangles)
-    read = body.response(strain_gauges(mesh.nodes, mesh.loops), patch_loads(mesh.nodes, mesh.loops))
+    read = body.response(strain_gauges(mesh.nodes, mesh.loops), patch_loads(mesh.nodes, mesh.loops)).T
     exact, knot = (1 - poisson) * gauge_overlap(), np.arange(_KNOTS)
     offsets = np.arange(len(exact)) - len(exact) // 2
     error = -read[knot[:, None], (knot[:, None] + knot) % _KNOTS].mean(axis=0, dtype=np.float64)

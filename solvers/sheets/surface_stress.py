@@ -11,14 +11,13 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import convolve1d
-from scipy.sparse import csc_array, hstack
+from scipy.sparse import coo_array, csc_array, csr_array, hstack
 
 from trochos.fem.factored_body import FactoredBody
 from trochos.fem.held_body import HeldBody
+from trochos.fem.loops import convolved
 from trochos.fem.patches import strain_gauges
 from trochos.fem.stiffness_matrix import Matrix
-from trochos.fem.threads import on_all_cores
 from trochos.geometry.curves import Circle
 from trochos.geometry.sections import Section
 from trochos.geometry.vectors import TWO_PI, Flags, Floats, Ints, angle_of, rotate, unit
@@ -28,7 +27,6 @@ from trochos.solvers.sheets.local_strain import local_strain
 
 BOUNDARY_KEYS = "point", "curve", "on_rim", "highest", "lowest"
 DISC_REGIONS, RING_REGIONS = ("rim", "web"), ("teeth", "back")
-_PATCHES_AT_ONCE = 64
 # A gauge's weight undoes its own smoothing up to the fourth difference. This is the next term of that series.
 _SHARPER = np.array([0, 0, 0, 1, 0, 0, 0]) - 41 / 7560 * np.array([1, -6, 15, -20, 15, -6, 1])
 _MIDWAY = np.array([-5, 49, -245, 1225, 1225, -245, 49, -5, 0]) / 2048  # Interpolates half a knot ahead.
@@ -81,8 +79,8 @@ def knots_in_contact(section: Section, knots: tuple[Knots, ...]) -> Flags:
 
 
 def table_bytes(patched: Flags) -> float:
-    """What a layer's tables of compliance, strain and stress take, for pressure or for friction."""
-    return 4.0 * int(patched.sum()) * (int(patched.sum()) + 3 * len(patched))
+    """What a layer's tables of compliance and stress take, for pressure or for friction."""
+    return 4.0 * int(patched.sum()) * (int(patched.sum()) + 2 * len(patched))
 
 
 class Gauges:
@@ -105,21 +103,23 @@ class Gauges:
 
     def read(self, forces: Floats) -> Floats:
         """The stress (node, load case) under patch forces (patch, load case)."""
-        return self._stress(self._strains.T @ self.body.displacements(self.patches @ forces), forces)
+        strains = self._strains.T @ self.body.displacements(self.patches @ forces)
+        strains[self.patched] += self._relief @ forces
+        return self._stress(strains.T).T
 
     @cached_property
     def table(self) -> NDArray[np.float32]:
         """The stress under a unit force on each patch, as (patch, node)."""
-        count = self.patches.shape[1]
-        local_strain(self.poisson)  # Once, before the threads ask for it.
-        strains = self.body.response(self._strains, self.patches)
-        table = np.empty((count, 2 * len(self.patched)), np.float32)
+        table = np.empty((self.patches.shape[1], 2 * len(self.patched)), np.float32)
+        relief, gauge_of = self._relief.tocsc(), np.flatnonzero(self.patched)
 
-        def fill(first: int) -> None:
-            some = slice(first, first + _PATCHES_AT_ONCE)
-            table[some] = self._stress(strains[:, some], np.eye(count, len(table[some]), -first)).T
+        def fill(some: slice, strains: Floats) -> None:
+            starts = relief.indptr[some.start : some.stop + 1]
+            entries, rows = slice(starts[0], starts[-1]), np.repeat(np.arange(len(strains)), np.diff(starts))
+            strains[rows, gauge_of[relief.indices[entries]]] += relief.data[entries]
+            table[some] = self._stress(strains)
 
-        on_all_cores(fill, range(0, count, _PATCHES_AT_ONCE))
+        self.body.respond(self._strains, self.patches, fill)
         return table
 
     @property
@@ -169,9 +169,12 @@ class Gauges:
         return np.maximum.reduceat(grouped, firsts, axis=1), np.minimum.reduceat(grouped, firsts, axis=1)
 
     def around_tracks(self, values: Floats, weights: Floats) -> Floats:
-        """Convolve values at the patches with `weights`, round each closed curve."""
-        pairs = zip(self.section.edges, self.knots, strict=True)
-        return _around(values, weights, [marks.count for edge, marks in pairs if edge.in_contact])
+        """Convolve values (load case, patch) with `weights`, round each closed curve."""
+        return convolved(values, weights, self._patch_counts)
+
+    @property
+    def _patch_counts(self) -> list[int]:
+        return [marks.count for edge, marks in zip(self.section.edges, self.knots, strict=True) if edge.in_contact]
 
     @cached_property
     def _strains(self) -> Matrix:
@@ -197,23 +200,25 @@ class Gauges:
     def _speed(self) -> Floats:
         return np.concatenate([marks.arc_at(np.arange(marks.count), nu=1) for marks in self.knots])
 
-    def _local_relief(self, forces: Floats) -> Floats:
-        """The local pressure's part of the stress at each patch, as the mesh renders it."""
-        return np.asarray(self.around_tracks(forces, local_strain(self.poisson)) / self._speed[self.patched, None])
+    @cached_property
+    def _relief(self) -> csr_array:
+        return self._local_relief()
 
-    def _stress(self, strain: NDArray[np.floating], forces: Floats) -> Floats:
-        """The stress along the boundary, with the local pressure added back (theory.md, Eq. 36)."""
-        stress = strain.astype(np.float64)
-        stress[self.patched] += self._local_relief(forces)
-        counts = [marks.count for marks in self.knots]
-        stress = _around(stress, _SHARPER, counts)
-        midway = _around(stress, _MIDWAY, counts)
-        return np.stack([stress, midway], axis=1).reshape(2 * len(stress), -1)
+    def _local_relief(self) -> csr_array:
+        """The local pressure's part of the stress, as the mesh renders it: (gauge at a patch, patch)."""
+        weights, counts = local_strain(self.poisson), np.array(self._patch_counts)
+        patch, count = np.arange(counts.sum())[:, None], counts.repeat(counts)[:, None]
+        first = (np.cumsum(counts) - counts).repeat(counts)[:, None]
+        gauge = first + (patch - first + np.arange(len(weights)) - len(weights) // 2) % count
+        places = gauge.ravel(), patch.repeat(len(weights))
+        return coo_array(((weights / self._speed[self.patched][gauge]).ravel(), places)).tocsr()
 
-
-def _around(values: Floats, weights: Floats, counts: list[int]) -> Floats:
-    parts = np.split(values, np.cumsum(counts)[:-1])
-    return np.concatenate([convolve1d(part, weights, axis=0, mode="wrap") for part in parts])
+    def _stress(self, strain: Floats) -> Floats:
+        """The stress (load case, node), from the strain (load case, gauge) and its relief (theory.md, Eq. 36)."""
+        counts, stress = [marks.count for marks in self.knots], np.empty((*strain.shape, 2))
+        stress[..., 0] = at_knots = convolved(strain, _SHARPER, counts)
+        stress[..., 1] = convolved(at_knots, _MIDWAY, counts)
+        return stress.reshape(len(strain), -1)
 
 
 def _like_points(points: Floats, order: int) -> tuple[Ints, Ints]:

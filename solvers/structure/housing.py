@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.linalg import block_diag, eigh
 
-from trochos.fem.factored_body import SingularMeshError
+from trochos.fem.factorisation import SingularMeshError
 from trochos.fem.held_body import HeldBody
 from trochos.fem.stiffness_matrix import assemble
 from trochos.fem.threads import one_core
@@ -63,7 +63,7 @@ def held_housing(ring: SeatedRing, halvings: int = 0) -> tuple[HousingMesh, Held
     try:
         housing = housing_mesh(ring, halvings)
         stiffness = assemble(housing.mesh.nodes, housing.mesh.triangles, 1.0, ring.poisson)
-        return housing, HeldBody(stiffness, housing.clamped)
+        return housing, HeldBody(stiffness, housing.mesh.triangles, housing.clamped)
     except CaseError:
         raise
     except (ValueError, SingularMeshError) as error:

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
 
 from trochos.fem.slab import is_folded
+from trochos.geometry.neighbours import pairs_among
 from trochos.geometry.vectors import Flags, Floats, Ints, angle_of, direction, length, moment
 from trochos.meshing.arc_edges import ArcEdges, mesh_inside, sized_edges
 from trochos.meshing.quadratic import raise_order
@@ -138,7 +138,7 @@ def _mirrored(parts: list[Mesh]) -> tuple[Floats, Ints]:
     triangles = np.concatenate([part.triangles + first for part, first in zip(parts, firsts, strict=False)])
     triangles = np.concatenate([triangles, triangles[:, _MIRRORED_ORDER] + len(nodes)])
     nodes = np.concatenate([nodes, nodes * [-1, 1]])
-    first, second = KDTree(nodes).query_pairs(1e-9 * np.abs(nodes).max(), output_type="ndarray").T
+    first, second = pairs_among(nodes, 1e-9 * np.abs(nodes).max())
     twins = coo_array((np.ones(len(first)), (first, second)), shape=(len(nodes), len(nodes)))
     numbers = connected_components(twins, directed=False)[1].astype(np.int64)
     return nodes[np.unique(numbers, return_index=True)[1]], numbers[triangles]

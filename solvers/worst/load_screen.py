@@ -14,8 +14,9 @@ from trochos.solvers.methods.elastic import ElasticModel
 from trochos.solvers.worst.figures import Figure, of_output_pins
 from trochos.solvers.worst.instruments import Instruments
 from trochos.solvers.worst.screen import Estimate, Screen
-from trochos.solvers.worst.search import HIGH, LOW, Spots, tally
+from trochos.solvers.worst.search import HIGH, LOW, Spots
 from trochos.solvers.worst.swings import DiscSwing, OutputPinSwing, Swing
+from trochos.solvers.worst.tally import tally
 
 
 class Candidates(NamedTuple):

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from trochos.fem.jit import kernel
 from trochos.fem.threads import core_count, side_by_side
 from trochos.geometry.vectors import Flags, Floats, Ints
 from trochos.reducer.assembly.positions import Positions
 from trochos.solvers.worst.cycle import Cycle
+from trochos.solvers.worst.tally import tally
 
 HIGH, LOW = 1, -1
 _ROWS_AT_ONCE, _FEWEST_SHARED = 360, 24
@@ -230,15 +230,3 @@ class Search:
         for first in range(0, count, 2 * core_count()):
             some = parts[first : first + 2 * core_count()]
             yield from zip(some, side_by_side(self.read, some), strict=True)
-
-
-@kernel
-def tally(
-    values: NDArray[np.floating], side: int, variant: Ints, solved: Flags, first: int, best: Floats, at: Ints
-) -> None:
-    """Raise `best` (variant, column) to `side` × `values` (row, column). `at` notes the row, plus `first`."""
-    for row in range(len(values)):
-        if solved[row]:
-            for column in range(values.shape[1]):
-                if side * values[row, column] > best[variant[row], column]:
-                    best[variant[row], column], at[variant[row], column] = side * values[row, column], first + row

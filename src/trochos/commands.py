@@ -164,9 +164,9 @@ def _inputs(options: Namespace) -> list[Path]:
 
 
 def _announce_compiling() -> None:
-    from trochos.fem.jit import on_first_compile
+    from trochos.native.library import before_compiling
 
-    on_first_compile(lambda: print("Compiling kernels. This is done once, and takes a while.", file=sys.stderr))
+    before_compiling.append(lambda: print("Compiling kernels. This is done once, and takes a while.", file=sys.stderr))
 
 
 def _quoted(path: str) -> str:

@@ -20,7 +20,7 @@ def tube():
     section = Section.round(OUTER, INNER)
     knots = list(map(Knots.along, section.curves, grade(section, SizeRule(0.8, 1.0, 1.0))))
     mesh = quadratic_mesh(section, knots, 0.8)
-    body = HeldBody(assemble(mesh.nodes, mesh.triangles, 1.0, POISSON), mesh.loops[0])
+    body = HeldBody(assemble(mesh.nodes, mesh.triangles, 1.0, POISSON), mesh.triangles, mesh.loops[0])
     return mesh, body, patch_loads(mesh.nodes, mesh.loops)[:, knots[0].count :]
 
 

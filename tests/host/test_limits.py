@@ -61,7 +61,7 @@ def test_what_cannot_fit_is_refused_with_its_figure_before_any_solve(
     command, container, monkeypatch, arguments, subject
 ):
     container(700_000_000)
-    monkeypatch.delattr(factored_body, "qdldl")
+    monkeypatch.delattr(factored_body, "factorise")
     status, _, errors = command(*arguments)
     assert status == 2
     assert f"{subject}: this needs about" in errors

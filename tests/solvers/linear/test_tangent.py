@@ -19,8 +19,9 @@ from mechanisms import (
 
 from trochos.geometry.vectors import even_angles
 from trochos.reducer.assembly.positions import Positions
+from trochos.solvers.linear.linearised import linearised
 from trochos.solvers.linear.tableau import Tableau
-from trochos.solvers.linear.tangent import Guesses, Tangent, linearised
+from trochos.solvers.linear.tangent import Guesses, Tangent
 from trochos.solvers.methods.choice import model_of
 
 

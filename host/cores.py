@@ -1,0 +1,26 @@
+"""How many cores this process may use."""
+
+import os
+from functools import cache
+from pathlib import Path
+
+# A container's share of the processors, in the second and the first version of Linux's control groups.
+_QUOTAS = "/sys/fs/cgroup/cpu.max", "/sys/fs/cgroup/cpu/cpu.cfs_quota_us"
+_UNLIMITED = "max", "-1"
+
+
+@cache
+def usable_cores() -> int:
+    """Within the process's affinity and a container's quota. Loky knows every case, but is slow to import."""
+    if hasattr(os, "sched_getaffinity") and "LOKY_MAX_CPU_COUNT" not in os.environ and not any(map(_limits, _QUOTAS)):
+        return len(os.sched_getaffinity(0))
+    from loky import cpu_count
+
+    return int(cpu_count())
+
+
+def _limits(quota: str) -> bool:
+    try:
+        return not Path(quota).read_text().startswith(_UNLIMITED)
+    except OSError:
+        return False

@@ -1,0 +1,25 @@
+"""A few floats side by side in the processor's vector registers, for the inner loops of kernels.
+
+Lanes add, subtract and multiply, with each other or with a float, and an index picks one. These definitions say what
+the compiler makes of each function. A width is a constant.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from trochos.geometry.vectors import Floats
+
+
+def lanes(row: NDArray[Any], first: int, width: int) -> Floats:
+    """So many neighbouring entries of a row, in double precision."""
+    return row[first : first + width].astype(np.float64)
+
+
+def zero_lanes(width: int) -> Floats:
+    return np.zeros(width)
+
+
+def put_lanes(row: NDArray[Any], first: int, values: Floats) -> None:
+    row[first : first + len(values)] = values

@@ -1,0 +1,37 @@
+"""Keeping the best of each column of many readings."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from trochos.geometry.vectors import Flags, Floats, Ints
+from trochos.native.arrays import Flags1, Floats1, Floats2, Ints1, Ints2, Singles2
+from trochos.native.kernels import inlined, kernel
+
+
+def tally(
+    values: NDArray[np.floating], side: int, variant: Ints, solved: Flags, first: int, best: Floats, at: Ints
+) -> None:
+    """Raise `best` (variant, column) to `side` × `values` (row, column). `at` notes the row, plus `first`."""
+    (_tally_singles if values.dtype == np.float32 else _tally)(values, side, variant, solved, first, best, at)
+
+
+@kernel
+def _tally(values: Floats2, side: int, variant: Ints1, solved: Flags1, first: int, best: Floats2, at: Ints2) -> None:
+    for row in range(len(values)):
+        for column in range(values.shape[1] if solved[row] else 0):
+            _keep(side * values[row, column], first + row, best[variant[row]], at[variant[row]], column)
+
+
+@kernel
+def _tally_singles(
+    values: Singles2, side: int, variant: Ints1, solved: Flags1, first: int, best: Floats2, at: Ints2
+) -> None:
+    for row in range(len(values)):
+        for column in range(values.shape[1] if solved[row] else 0):
+            _keep(side * values[row, column], first + row, best[variant[row]], at[variant[row]], column)
+
+
+@inlined
+def _keep(value: float, row: int, best: Floats1, at: Ints1, column: int) -> None:
+    if value > best[column]:
+        best[column], at[column] = value, row
