@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import cholesky, solve_triangular
 
 from trochos.geometry.vectors import TWO_PI, Floats, Ints
+from trochos.host.scipy_parts import linalg
 from trochos.native.arrays import Floats2, Ints1
 from trochos.native.kernels import kernel
 
@@ -83,8 +83,8 @@ def harmonic_compliances(sector: Substructure, count: int, turn: Floats, anchors
         stiffness.real, stiffness.imag = own + phase.real * even, phase.imag * odd
         if harmonic in anchors:
             stiffness[anchors[harmonic], anchors[harmonic]] *= 2
-        factor = cholesky(stiffness, lower=True, overwrite_a=True, check_finite=False)
-        halves = solve_triangular(factor, near_loads + far_loads / phase, lower=True, check_finite=False)
+        factor = linalg.cholesky(stiffness, lower=True, overwrite_a=True, check_finite=False)
+        halves = linalg.solve_triangular(factor, near_loads + far_loads / phase, lower=True, check_finite=False)
         compliances.append(sector.compliance + halves.conj().T @ halves)
     return np.array(compliances)
 
@@ -107,9 +107,9 @@ def _merged(pieces: list[Substructure], inner: Ints, outer: Ints) -> Substructur
     compliance, cut = np.sum([piece.compliance for piece in pieces], axis=0), size * len(inner)
     if not cut:
         return Substructure(outer, stiffness, loads, compliance)
-    factor = cholesky(stiffness[:cut, :cut], lower=True, check_finite=False)
+    factor = linalg.cholesky(stiffness[:cut, :cut], lower=True, check_finite=False)
     coupling, loaded = (
-        solve_triangular(factor, columns, lower=True, check_finite=False)
+        linalg.solve_triangular(factor, columns, lower=True, check_finite=False)
         for columns in (stiffness[cut:, :cut].T, loads[: len(inner)].reshape(cut, cases))
     )
     passed_on = loads[len(inner) :] - (coupling.T @ loaded).reshape(len(outer), size, cases)

@@ -12,17 +12,18 @@ from typing import TypeVar
 import psutil
 from loky import get_reusable_executor
 
+from trochos.host.cores import ONE_BLAS_THREAD
+
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
 _WATCH = 0.25  # Seconds between a worker's looks at its parent.
 _IDLE = 300  # Seconds that a worker waits for the next study, which then need not load the kernels again.
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 def in_processes(job: Callable[[Item], Outcome], items: Iterable[Item], count: int) -> Iterator[Outcome]:
     """`job` for each item, as each is done. Raises `BrokenExecutor` if a worker dies."""
-    pool = get_reusable_executor(count, timeout=_IDLE, initializer=_start, initargs=(os.getpid(),), env=_ONE_THREAD)
+    pool = get_reusable_executor(count, timeout=_IDLE, initializer=_start, initargs=(os.getpid(),), env=ONE_BLAS_THREAD)
     try:
         with _deaf_children():
             futures = as_completed([pool.submit(job, item) for item in items])

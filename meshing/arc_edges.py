@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.spatial import KDTree
 
 from trochos.geometry.vectors import Flags, Floats, Ints, direction, length, rotate
+from trochos.host.scipy_parts import spatial
 from trochos.meshing.quadratic import raise_order
 from trochos.meshing.triangulate import Mesh, triangulate
 
@@ -112,7 +112,7 @@ def edge_nodes(mesh: Mesh) -> Ints:
 
 def _crowded(edges: ArcEdges) -> Flags:
     lengths, middles = edges.lengths, edges.point(0.5)
-    nearest = KDTree(middles).query(middles, min(_NEAREST, len(middles)))
+    nearest = spatial.KDTree(middles).query(middles, min(_NEAREST, len(middles)))
     distances, others = np.asarray(nearest[0])[:, 1:], np.asarray(nearest[1], np.int64)[:, 1:]
     own, tips = lengths[:, None], np.stack([edges.starts, edges.ends])
     touching = (length(tips[:, None, :, None] - tips[:, others]) < 1e-6 * own).any(axis=(0, 1))

@@ -15,7 +15,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
 
-from trochos.host.cores import usable_cores
+from trochos.host.cores import ONE_BLAS_THREAD, usable_cores
 from trochos.host.sources import modules_with
 from trochos.native.library import Unit, before_compiling, units
 
@@ -76,7 +76,7 @@ def _helper(waiting: deque[Unit]) -> Iterator[None]:
     if not Path(sys.executable or "").name.lower().startswith("python"):
         raise OSError("Python is embedded in another program")
     command = [sys.executable, "-P", "-c", "from trochos.native.compiling import serve; serve()"]
-    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(map(str, sys.path)), "OPENBLAS_NUM_THREADS": "1"}
+    environment = {**os.environ, **ONE_BLAS_THREAD, "PYTHONPATH": os.pathsep.join(map(str, sys.path))}
     process = subprocess.Popen(
         command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, env=environment, bufsize=0
     )

@@ -23,3 +23,14 @@ def zero_lanes(width: int) -> Floats:
 
 def put_lanes(row: NDArray[Any], first: int, values: Floats) -> None:
     row[first : first + len(values)] = values
+
+
+def lane_sum(values: Floats) -> float:
+    return float(values.sum())
+
+
+def aligned(count: int) -> Floats:
+    """For Python: room for so many floats that starts on a cache line, so that no eight lanes straddle two."""
+    room = np.zeros(count + 7)
+    first = -room.ctypes.data // 8 % 8
+    return room[first : first + count]

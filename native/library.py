@@ -67,14 +67,17 @@ def compile_all() -> None:
 
 @cache
 def target_machine() -> Any:
-    """For this very processor, with the settings that Numba's own engine has."""
+    """For this processor's instructions, and otherwise as Numba's own engine has it.
+
+    The processor is not named: for some, LLVM would unroll every loop, which only slows short ones and the compiling.
+    """
     from llvmlite import binding as llvm
 
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     target = llvm.Target.from_triple(llvm.get_process_triple())
     placing = "static" if target.name.startswith("x86") else "pic" if target.name.startswith("ppc") else "default"
-    return target.create_target_machine(*_processor(), opt=2, reloc=placing, codemodel="jitdefault", jit=True)
+    return target.create_target_machine("", _features(), opt=2, reloc=placing, codemodel="jitdefault", jit=True)
 
 
 def _link(unit: Unit) -> None:
@@ -99,21 +102,20 @@ def _engine() -> Any:
 
 
 @cache
-def _processor() -> tuple[str, str]:
+def _features() -> str:
     from llvmlite import binding as llvm
 
     try:
-        features = llvm.get_host_cpu_features().flatten()
+        return str(llvm.get_host_cpu_features().flatten())
     except RuntimeError:  # Not every system tells.
-        features = ""
-    return llvm.get_host_cpu_name(), features
+        return ""
 
 
 @cache
 def _machine_name() -> str:
     from llvmlite import binding as llvm
 
-    return repr((llvm.get_process_triple(), llvm.llvm_version_info, _processor(), CHECKS_BOUNDS))
+    return repr((llvm.get_process_triple(), llvm.llvm_version_info, _features(), CHECKS_BOUNDS))
 
 
 @cache

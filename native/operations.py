@@ -14,7 +14,7 @@ from llvmlite import ir
 from numba.core import cgutils, types
 
 from trochos.native.arrays import part
-from trochos.native.lanes import lanes, put_lanes, zero_lanes
+from trochos.native.lanes import lane_sum, lanes, put_lanes, zero_lanes
 from trochos.native.lean_types import WORD, Lanes, Span, element_address, read, tell_apart, write
 from trochos.native.library import CHECKS_BOUNDS
 
@@ -201,6 +201,16 @@ def _lane(kind: Lanes) -> Ruling:
     return types.float64(kind, types.int64), lambda _, builder, values, index: builder.extract_element(values, index)
 
 
+def _lane_sum(kind: Lanes) -> Ruling:
+    def emit(_: Any, builder: Any, values: Any) -> Any:
+        real = ir.DoubleType()
+        name, signature = f"llvm.vector.reduce.fadd.v{kind.width}f64", ir.FunctionType(real, [real, values.type])
+        function = cgutils.get_or_insert_function(builder.module, signature, name)
+        return builder.call(function, [real(-0.0), values], fastmath=["reassoc"])
+
+    return types.float64(kind), emit
+
+
 def _in_each_lane(instruction: str, *kinds: Any) -> Ruling:
     if not (kind := next((one for one in kinds if isinstance(one, Lanes)), None)):
         return None
@@ -226,6 +236,7 @@ RULES: dict[Any, Callable[..., Ruling]] = {
     part: _part,
     lanes: _read_lanes,
     put_lanes: _put_lanes,
+    lane_sum: _lane_sum,
     zero_lanes: _zero_lanes,
     **dict.fromkeys((operator.add, operator.iadd), partial(_in_each_lane, "fadd")),
     **dict.fromkeys((operator.sub, operator.isub), partial(_in_each_lane, "fsub")),

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from tqdm import tqdm
 
 from trochos.geometry.vectors import Floats, turn_in_degrees
 from trochos.host.memory import require_memory
+from trochos.host.progress import progress_bar
 from trochos.reducer.assembly.assembly import Assembly
 from trochos.reducer.assembly.positions import Positions
 from trochos.reducer.drives import assembly_of
@@ -143,8 +143,8 @@ def sweep_stage(
     whole = judged is None
     torques = tuple(dict.fromkeys([case.load.torque, *case.directions(judged or case.load.torque)]))
     surveyor = Surveyor(case, assembly=assembly)
-    with tqdm(total=len(angles), unit="step", delay=1, leave=False, disable=None if progress else True) as bar:
-        solved = surveyor.model.attempt(Positions.of(case, angles), bar.update).required()
+    with progress_bar(len(angles), "step", progress) as advance:
+        solved = surveyor.model.attempt(Positions.of(case, angles), advance).required()
     if searched and can_search(case):
         survey = surveyor.worst(torques, JUDGED, SHOWN, solved)
         envelope, overlaps = Envelope.of(solved, survey.own), list(interference(case))

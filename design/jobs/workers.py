@@ -11,13 +11,12 @@ from contextlib import ExitStack, closing
 from functools import partial
 from typing import Any, Self, TypedDict, Unpack
 
-from tqdm import tqdm
-
 from trochos.design.jobs.checkpoint import Checkpoint
 from trochos.design.jobs.cluster import Cluster
 from trochos.fem.threads import core_count, one_core
 from trochos.host.memory import free_memory
 from trochos.host.processes import in_processes
+from trochos.host.progress import progress_bar
 from trochos.native.library import compile_all
 from trochos.reducer.exceptions import CaseError, NoSolutionError
 from trochos.reducer.text.quantities import Quantity, read_option
@@ -58,15 +57,14 @@ class Workers:
         fitting = max(min(core_count(), int(free_memory() / _WORKER_MEMORY)), 1)
         self.count = fitting if count is None else int(read_option("--workers", count, Quantity("", 1, 1024, True)))
         self._open_checkpoint = partial(Checkpoint, options.get("checkpoint"), identity, options.get("restart", False))
-        hidden = None if options.get("progress") else True
-        self._open_bar = partial(tqdm, total=total, unit=unit, delay=1, leave=False, disable=hidden)
+        self._open_bar = partial(progress_bar, total, unit, bool(options.get("progress")))
 
     def __enter__(self) -> Self:
         # The scheduler comes first: if it cannot be reached, a restart must not have discarded anything.
         with ExitStack() as opened:
             self._cluster = opened.enter_context(closing(Cluster(self.scheduler))) if self.scheduler else None
             self._saved = opened.enter_context(closing(self._open_checkpoint()))
-            self._bar = opened.enter_context(self._open_bar())
+            self._advance = opened.enter_context(self._open_bar())
             self._opened = opened.pop_all()
         return self
 
@@ -79,12 +77,12 @@ class Workers:
         `job` must be picklable, and return plain data. `size` says how far a record moves the bar.
         """
         done = self._saved.done
-        self._bar.update(sum(size(done[key]) for key in tasks if key in done))
+        self._advance(sum(size(done[key]) for key in tasks if key in done))
         waiting = [item for item in tasks.items() if item[0] not in done]
         with closing(self._finished(partial(_keyed, job), waiting)) as finished:
             for key, record in finished:
                 self._saved.add(key, record)
-                self._bar.update(size(record))
+                self._advance(size(record))
         return [done[key] for key in tasks]
 
     def _finished(

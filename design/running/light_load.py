@@ -3,10 +3,10 @@
 from functools import cached_property
 
 import numpy as np
-from scipy.optimize import brentq
 
 from trochos.design.running.efficiency import Flow
 from trochos.design.running.operating_point import Running
+from trochos.host.scipy_parts import optimize
 from trochos.reducer.exceptions import NoSolutionError
 from trochos.reducer.schema.methods import traits_of
 from trochos.reducer.schema.stages import overall_ratio
@@ -63,7 +63,9 @@ class LightLoad:
             return drag.output + size - at_full / slope if slope > 0 else None
         if surplus(_IDLE * size) > 0 and not drag.input:
             return drag.output
-        return drag.output + float(brentq(lambda one: surplus(one) if one else -_IDLE * size, 0, size, rtol=1e-4))
+        return drag.output + float(
+            optimize.brentq(lambda one: surplus(one) if one else -_IDLE * size, 0, size, rtol=1e-4)
+        )
 
     def _driving(self, torque: float) -> Flow | None:
         """Under a light load fewer pins touch, and those may wedge."""

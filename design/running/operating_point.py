@@ -5,7 +5,6 @@ from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
 
 from trochos.design.running.efficiency import (
     Flow,
@@ -18,6 +17,7 @@ from trochos.design.running.efficiency import (
 )
 from trochos.design.running.gearbox import Gearbox
 from trochos.geometry.vectors import Floats, turn_in_degrees
+from trochos.host.scipy_parts import optimize
 from trochos.reducer.assembly.positions import Positions
 from trochos.reducer.exceptions import CaseError, NoSolutionError
 from trochos.reducer.schema.methods import traits_of
@@ -162,7 +162,7 @@ class Running:
         torques = [torque for torque, _ in table.coefficients or table.efficiencies]
         low, high = min(torques), max(torques)
         if excess(low) >= 0 >= excess(high):
-            return _Friction(at(brentq(excess, low, high, xtol=self._tolerance * high)))
+            return _Friction(at(optimize.brentq(excess, low, high, xtol=self._tolerance * high)))
         end = low if excess(low) < 0 else high
         warning = f"the input torque is outside the measured {low:g} to {high:g} N*m, so friction is as at {end:g} N*m."
         return _Friction(at(end), warning)
@@ -216,7 +216,7 @@ class Running:
                     f"friction.efficiencies[{row}] = {measured:g}: no friction at pins and bushes gives this, with "
                     f"friction.bearing = {given.bearing:g}; allowed: {low:.3g} to {high:.3g}"
                 )
-            yield torque, brentq(shortfall, 0, enough, args=(load, measured), xtol=self._tolerance)
+            yield torque, optimize.brentq(shortfall, 0, enough, args=(load, measured), xtol=self._tolerance)
 
 
 def _sliding(given: Coefficients, coefficient: float) -> Coefficients:

@@ -5,10 +5,10 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
 
 from trochos.geometry.arcs import ArcChain, with_joints
 from trochos.geometry.vectors import Floats, angle_of, direction, even_angles, length, rotate
+from trochos.host.scipy_parts import optimize
 from trochos.reducer.schema.case import Case
 
 # The rack of ISO 53, profile A, in modules.
@@ -64,7 +64,13 @@ class Gear:
 
         full = self.pitch_radius + (1 + self.shift - self.shortening) * self.module
         full, low = max(full, self.base_radius), max(self.pitch_radius, self.base_radius)
-        return full if spare(full) >= 0 else float(brentq(spare, low, full)) if spare(low) > 0 else self.base_radius
+        return (
+            full
+            if spare(full) >= 0
+            else float(optimize.brentq(spare, low, full))
+            if spare(low) > 0
+            else self.base_radius
+        )
 
     @property
     def form_radius(self) -> float:
@@ -180,7 +186,7 @@ class GearPair:
         wanted = (
             involute(sun.pressure_angle) + 2 * np.tan(sun.pressure_angle) * (sun.shift + planet.shift) / self._teeth
         )
-        angle = brentq(lambda one: float(involute(one) - wanted), 0.0, 1.5) if wanted > 0 else 0.0
+        angle = optimize.brentq(lambda one: float(involute(one) - wanted), 0.0, 1.5) if wanted > 0 else 0.0
         return float((sun.base_radius + planet.base_radius) / np.cos(angle))
 
     @property

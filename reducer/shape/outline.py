@@ -4,11 +4,10 @@ from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy.interpolate import BSpline
-from scipy.ndimage import maximum_filter1d, median_filter, uniform_filter1d
 
 from trochos.geometry.splines import RepeatingSpline, as_vectors
 from trochos.geometry.vectors import TWO_PI, Floats, as_complex
+from trochos.host.scipy_parts import interpolate, ndimage
 from trochos.reducer.exceptions import CaseError
 from trochos.reducer.schema.case import Case
 from trochos.reducer.shape.lobed import Lobed
@@ -63,14 +62,14 @@ class DrawnProfile(Lobed):
         """Hertz's formula holds where the curvature relative to a pin's is constant or linear across the contact."""
         curvature, pin = self._curvatures, 1 / self.exact.pin_radius
         width = round(_CONTACT * len(curvature)) | 1
-        uneven = np.abs(curvature - uniform_filter1d(curvature, width, mode="wrap"))
+        uneven = np.abs(curvature - ndimage.uniform_filter1d(curvature, width, mode="wrap"))
         return bool((uneven > _ABRUPT_CHANGE * np.maximum(curvature + pin, pin / 10)).any())
 
     @cached_property
     def narrow_features(self) -> Floats:
         """The sharpest places of the lobe, convex and concave."""
         sharpness = np.abs(self._curvatures)
-        is_peak = sharpness == maximum_filter1d(sharpness, round(_RIPPLE * len(sharpness)), mode="wrap")
+        is_peak = sharpness == ndimage.maximum_filter1d(sharpness, round(_RIPPLE * len(sharpness)), mode="wrap")
         return self._parameter_at(_EVEN[is_peak & (sharpness * self.finest_radius > 1)])
 
     def point(self, t: Floats) -> Floats:
@@ -98,9 +97,9 @@ class DrawnProfile(Lobed):
     def least_concave_radius(self) -> float:
         """A fit overshoots a jump of curvature, by far too little to stop a tool. A median leaves that out."""
         width = round(_RIPPLE * len(_EVEN)) | 1
-        lasting = median_filter(self._curvatures, width, mode="wrap").min()
+        lasting = ndimage.median_filter(self._curvatures, width, mode="wrap").min()
         # The median would also leave out a narrow notch, which the mean does not.
-        notched = uniform_filter1d(self._curvatures, width, mode="wrap").min()
+        notched = ndimage.uniform_filter1d(self._curvatures, width, mode="wrap").min()
         hollow = float(notched if notched < 1.1 * lasting else lasting)
         # Roots are often drawn with the pin's own radius, and the fit must not make them tighter.
         of_pin = self.exact.pin_radius + self.depth_removed
@@ -117,7 +116,7 @@ class DrawnProfile(Lobed):
         return self.spline.curvature(_EVEN)
 
     @cached_property
-    def _lead(self) -> "BSpline[np.float64]":
+    def _lead(self) -> "interpolate.BSpline[np.float64]":
         """How far the spline's u is ahead of the phase, both in lobes."""
         phases = np.arange(_PIN_PLACES) / _PIN_PLACES
         nearest = self.spline.project(as_complex(self.exact.pin_path(phases * TWO_PI / self.periods)))[0]
@@ -126,8 +125,8 @@ class DrawnProfile(Lobed):
         # As control points, and not interpolated, they give a u that never turns back.
         lead = (1 - _EVEN_SHARE) * (nearest - phases)
         knots = np.arange(-5, _PIN_PLACES + 6) / _PIN_PLACES
-        spline = BSpline(knots, lead[np.arange(-2, _PIN_PLACES + 3) % _PIN_PLACES], 5, "periodic")
-        return BSpline(knots, spline.c - spline(0.0), 5, "periodic")
+        spline = interpolate.BSpline(knots, lead[np.arange(-2, _PIN_PLACES + 3) % _PIN_PLACES], 5, "periodic")
+        return interpolate.BSpline(knots, spline.c - spline(0.0), 5, "periodic")
 
     def _along(self, t: Floats, derivative: int = 0) -> Floats:
         """The spline's u at t, or a derivative of it."""

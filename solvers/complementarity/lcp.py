@@ -18,8 +18,9 @@ import numpy as np
 from trochos.geometry.vectors import Floats
 from trochos.native.arrays import Flags1, Floats1, Floats2, Ints1, part
 from trochos.native.kernels import inlined, kernel, leaf
+from trochos.native.lanes import aligned, put_lanes, zero_lanes
 from trochos.reducer.exceptions import NoSolutionError
-from trochos.solvers.complementarity.factors import cholesky, eliminate, substitute_back
+from trochos.solvers.complementarity.factors import ROW_STEP, eliminate
 
 # An exchange that is going to end does so within a few trials.
 _BLOCK_TRIALS = 8
@@ -72,7 +73,11 @@ class Complementarity(NamedTuple):
         """The problem with these arrays, which it shares with the caller."""
         count, unknowns = jacobian.shape
         force, trial, opening = np.zeros((3, count))
-        closed, chosen, room = np.empty(count, bool), np.empty(count, np.int64), np.empty((count + unknowns + 1) ** 2)
+        closed, chosen, room = (
+            np.empty(count, bool),
+            np.empty(count, np.int64),
+            aligned((count + unknowns + ROW_STEP) ** 2),
+        )
         given = compliance, gap, jacobian, balance, stiffness, load
         return cls(*given, force, np.zeros(unknowns), closed, trial, opening, chosen, room)
 
@@ -111,8 +116,8 @@ def solve_complementarity(given: Complementarity, count: int, symmetric: bool) -
     """Solve the LCP of the first `count` contacts (theory.md, Eq. 30). False if a matrix is indefinite.
 
     It opens every contact that pulls and closes every one that overlaps (Li 2014, Step 4). That is quick, but it can
-    cycle; then `_descend` goes on from the best trial. A `symmetric` problem has no friction. B is then not read, and
-    of C and H only the lower triangles are factored.
+    cycle; then `_descend` goes on from the best trial. A `symmetric` problem has no friction. Only one triangle of
+    it is then factored.
     """
     for i in range(count):
         given.closed[i] = given.force[i] > 0
@@ -190,91 +195,38 @@ def _solve_closed(given: Complementarity, count: int, symmetric: bool) -> bool:
         if given.closed[i]:
             given.chosen[size] = i
             size += 1
-    chosen = part(given.chosen, 0, size)
-    if not (_by_cholesky(given, chosen) if symmetric else _by_elimination(given, chosen)):
+    chosen, unknowns = part(given.chosen, 0, size), len(given.load)
+    rows = _closed_system(given, chosen, symmetric)
+    if not eliminate(rows, size, symmetric):
         return False
+    for a, i in enumerate(chosen):
+        given.trial[i] = rows[a, size + unknowns]
+    for k in range(unknowns):
+        given.motion[k] = rows[size + k, size + unknowns]
     _find_openings(given, count)
     return True
 
 
 @inlined
-def _by_cholesky(given: Complementarity, chosen: Ints1) -> bool:
-    """The motion, and the forces of the `chosen` contacts, without friction (theory.md, Eq. 31).
-
-    One Cholesky sweep over the bordered matrix [C; Jᵀ; gapᵀ] yields both the factor L and the substitutions.
-    """
-    size, unknowns = len(chosen), len(given.load)
-    rows = _bordered(given, chosen)
-    if not cholesky(rows):
-        return False
-    reduced = _reduced_to_motions(given, rows)
-    if not cholesky(reduced):
-        return False
-    substitute_back(reduced, reduced[unknowns])
-    pulls = rows[size + unknowns]
-    for k in range(unknowns):
-        given.motion[k] = reduced[unknowns, k]
-        for a in range(size):
-            pulls[a] += rows[size + k, a] * given.motion[k]
-    substitute_back(rows, pulls)
-    for a in range(size):
-        given.trial[chosen[a]] = -pulls[a]
-    return True
-
-
-@inlined
-def _by_elimination(given: Complementarity, chosen: Ints1) -> bool:
-    """The same with friction (theory.md, Eq. 47)."""
+def _closed_system(given: Complementarity, chosen: Ints1, symmetric: bool) -> Floats2:
+    """[C, J, −gap; Bᵀ, −H, −load] for the `chosen` contacts (theory.md, Eq. 31; theory.md, Eq. 47)."""
     size, unknowns = len(chosen), len(given.load)
     last = size + unknowns
-    rows = part(given.room, 0, last, last + 1)
-    for a in range(size):
-        i = chosen[a]
-        for b in range(size):
+    rows = part(given.room, 0, last, (last + ROW_STEP) & -ROW_STEP)
+    for a in range(last):
+        for k in range(0, rows.shape[1], ROW_STEP):
+            put_lanes(rows[a], k, zero_lanes(ROW_STEP))
+    for a, i in enumerate(chosen):
+        for b in range(a + 1 if symmetric else size):
             rows[b, a] = given.compliance[i, chosen[b]]
         for k in range(unknowns):
-            rows[a, size + k] = given.jacobian[i, k]
-            rows[size + k, a] = -given.balance[i, k]
+            rows[a, size + k], rows[size + k, a] = given.jacobian[i, k], given.balance[i, k]
         rows[a, last] = -given.gap[i]
     for k in range(unknowns):
         for other in range(unknowns):
-            rows[size + k, size + other] = given.stiffness[k, other]
-        rows[size + k, last] = given.load[k]
-    if not eliminate(rows, size):
-        return False
-    for a in range(size):
-        given.trial[chosen[a]] = rows[a, last]
-    for k in range(unknowns):
-        given.motion[k] = rows[size + k, last]
-    return True
-
-
-@inlined
-def _bordered(given: Complementarity, chosen: Ints1) -> Floats2:
-    """The lower triangle of C, then Jᵀ, then gapᵀ, for the `chosen` contacts."""
-    size, unknowns = len(chosen), len(given.load)
-    rows = part(given.room, 0, size + unknowns + 1, size)
-    for a in range(size):
-        for b in range(a + 1):
-            rows[a, b] = given.compliance[chosen[a], chosen[b]]
-        for k in range(unknowns):
-            rows[size + k, a] = given.jacobian[chosen[a], k]
-        rows[size + unknowns, a] = given.gap[chosen[a]]
+            rows[size + k, size + other] = -given.stiffness[k, other]
+        rows[size + k, last] = -given.load[k]
     return rows
-
-
-@inlined
-def _reduced_to_motions(given: Complementarity, rows: Floats2) -> Floats2:
-    """The lower triangle of H + JᵀC⁻¹J, then load − JᵀC⁻¹·gap, from the factored `rows` (theory.md, Eq. 31)."""
-    unknowns, size = len(given.load), rows.shape[1]
-    reduced = part(given.room, len(rows) * size, unknowns + 1, unknowns)
-    for k in range(unknowns + 1):
-        for other in range(min(k + 1, unknowns)):
-            total = 0.0
-            for a in range(size):
-                total += rows[size + k, a] * rows[size + other, a]
-            reduced[k, other] = given.stiffness[k, other] + total if k < unknowns else given.load[other] - total
-    return reduced
 
 
 @inlined

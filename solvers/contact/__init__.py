@@ -10,6 +10,7 @@ Nothing here knows what machine it solves. In the order in which to read them:
     gaps         where each circle meets its track
     strips       how wide each contact is, and which patches it covers
     friction     how hard each contact drags
+    stencils     what the tables say under those patches
     compliance   how far each contact gives way under each force
     seats        what is added where a circle is a tooth of an elastic body
     nodes        what is added where circles stand on an elastic structure

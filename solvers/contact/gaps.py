@@ -6,6 +6,7 @@ import numpy as np
 
 from trochos.native.arrays import Floats1, Floats3, Ints2
 from trochos.native.kernels import inlined, leaf
+from trochos.native.lanes import lanes, zero_lanes
 from trochos.solvers.contact.mechanism import ORBIT, TURN, Circles, Steps, Tracks, X, Y
 from trochos.solvers.contact.state import Poses, State
 
@@ -275,18 +276,16 @@ def _move_to_least_gap(seen: Probe, elastic_slope: float, radius: float) -> floa
 def _probe(tracks: Tracks, polynomials: Floats3, track: int, place: float, x: float, y: float) -> Probe:
     """The track at `place`, as seen from the centre (x, y) (theory.md, Eq. 18)."""
     pieces, knots = tracks.pieces[track], tracks.knots[track]
-    scaled = (place - knots * np.floor(place / knots)) * pieces
+    scaled = (place if 0 <= place < knots else place - knots * np.floor(place / knots)) * pieces
     piece = min(max(int(scaled), 0), knots * pieces - 1)
     z = 2 * (scaled - piece) - 1
-    row = tracks.first_piece[track] + piece
+    powers = polynomials[tracks.first_piece[track] + piece]
     # Horner's rule for the point p, its derivative v and half its second derivative a; then from z to u.
-    px = py = vx = vy = ax = ay = 0.0
+    p = v = a = zero_lanes(2)
     for power in range(DEGREE, -1, -1):
-        ax, ay = ax * z + vx, ay * z + vy
-        vx, vy = vx * z + px, vy * z + py
-        px, py = px * z + polynomials[row, power, X], py * z + polynomials[row, power, Y]
-    vx, vy = vx * 2 * pieces, vy * 2 * pieces
-    ax, ay = ax * 8 * pieces**2, ay * 8 * pieces**2
+        a, v, p = a * z + v, v * z + p, p * z + lanes(powers[power], 0, 2)
+    px, py, vx, vy = p[X], p[Y], v[X] * 2 * pieces, v[Y] * 2 * pieces
+    ax, ay = a[X] * 8 * pieces**2, a[Y] * 8 * pieces**2
 
     distance = np.sqrt((px - x) ** 2 + (py - y) ** 2)
     inverse = 1 / distance

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from trochos.native.arrays import Floats1, Floats2, Ints2
+from trochos.native.arrays import Floats1, Floats2, Ints2, part
 from trochos.native.kernels import inlined, leaf
 from trochos.solvers.contact.compliance import NO_FORCE, own_compliance, series_relief
 from trochos.solvers.contact.friction import with_drag
@@ -113,9 +113,9 @@ def linearise_motion(
     """How the gaps open as the bodies move, and the geometric stiffness that the forces give them by turning."""
     stiffness = problem.stiffness
     for a in range(len(sliding)):
-        problem.through[a] = 0.0
-        for b in range(len(sliding)):
-            stiffness[a, b] = 0.0
+        problem.through[a] = sliding[a] = 0.0
+    _clear(stiffness)
+    _clear(problem.jacobian)
     for slot in range(len(state.force)):
         i = state.order[slot]
         bodies = tracks.body[circles.track[i]], circles.body[i]
@@ -131,16 +131,28 @@ def linearise_motion(
                     problem.through[k] += force
         climb = _climbing_stiffness(circles, state, i, force)
         _motion_row(freedoms, poses, bodies, centre, y, -x, sliding)
-        for a in range(len(sliding)):
-            for b in range(len(sliding)):
-                stiffness[a, b] += climb * sliding[a] * sliding[b]
         _add_turning_stiffness(freedoms, poses, bodies, centre, x, y, force, sliding, stiffness)
+        for a in range(len(sliding)):  # This leaves `sliding` clear for the next contact.
+            rate, sliding[a] = sliding[a], 0.0
+            if rate != 0:
+                stiffness[a, a] += climb * rate * rate
+                for b in range(a + 1, len(sliding)):
+                    stiffness[a, b] += climb * rate * sliding[b]
+                    stiffness[b, a] += climb * rate * sliding[b]
+
+
+@leaf
+def _clear(matrix: Floats2) -> None:
+    entries = part(matrix, 0, matrix.shape[0] * matrix.shape[1])
+    for k in range(len(entries)):
+        entries[k] = 0.0
 
 
 @leaf
 def linearise_friction(mechanism: Mechanism, poses: Poses, state: State, problem: LinearProblem) -> None:
     """The load that each contact's unit force puts on the bodies, with its friction (theory.md, Eq. 46)."""
     tracks, circles = mechanism.tracks, mechanism.circles
+    _clear(problem.balance)
     for slot, i in enumerate(state.order):
         bodies = tracks.body[circles.track[i]], circles.body[i]
         reach = circles.radius[i] / np.sqrt(state.normal_x[i] ** 2 + state.normal_y[i] ** 2)
@@ -155,13 +167,11 @@ def linearise_friction(mechanism: Mechanism, poses: Poses, state: State, problem
 def _motion_row(
     freedoms: Ints2, poses: Poses, bodies: tuple[int, int], at: tuple[float, float], x: float, y: float, row: Floats1
 ) -> None:
-    """Fill a row of the Jacobian (theory.md, Eq. 26).
+    """Fill a row of the Jacobian, which comes in clear (theory.md, Eq. 26).
 
     It is how far the first body moves against the second, at a point and along (x, y), for a unit of each unknown.
     """
     at_x, at_y = at
-    for k in range(len(row)):
-        row[k] = 0.0
     for is_second, body in enumerate(bodies):
         arm = (at_y - poses.y[body]) * x - (at_x - poses.x[body]) * y
         for freedom, share in enumerate((x, y, arm)):

@@ -59,6 +59,7 @@ _HEAVY_BLEND, _HEAVY_UNTIL = 0.2, 150
 # A circle that hugs an abrupt track, over this half-width for its radius, always overshoots. It is damped at once.
 _HUGGING, _HEAD_START = 0.25, _UNDAMPED_UNTIL - 2
 _DRIFT = 0.02  # Knots that a loaded strip may move before the tables are read again; the slopes cover that much.
+_CARRIED_DRIFT = _DRIFT / 2  # For a reading that an earlier step has made.
 _FROZEN_DRIFT = 10 * _DRIFT  # Once the slopes are stopped, each new reading would only unsettle the forces.
 _STALE_MOUNT, _UNSETTLED_MOUNT = 3e-4, 0.01  # Changes of a mount's compliance that need a reading, and an iteration.
 _WARY_SHORTENING = 4  # A wary attempt's moves are shorter by this factor.
@@ -118,20 +119,22 @@ def iterate(
     rubs, has_nodes = len(steps.slips) > 0, len(work.nodes.sin) > 0
     has_meshes = len(mechanism.meshes.stiffness) > 0
     unsymmetric = rubs or mechanism.reaction >= 0
-    sources = 0
-    stale = True  # The sources must be chosen anew, and the tables read for them.
+    # After a very short step, the last one's reading of the tables still serves.
+    sources = _count_sources(state) if attempt == WARM and steps.trend[step] > 0 and not has_nodes else 0
+    stale = not sources  # The sources must be chosen anew, and the tables read for them.
+    has_read = False
     change = 1.0  # The last change of the forces, over the greatest.
     for iteration in range(1, _BRIEF_ITERATIONS if brief else COLD_ITERATIONS):
         blend = _blend(iteration + (_HEAD_START if iteration > 1 and _hugs(tracks, circles, state) else 0), attempt)
         place_bodies(mechanism.freedoms, steps, step, motion, poses)
         mounts_changed = 0.0
         if has_nodes:
-            mounts_changed = displace_nodes(mechanism, steps.node_turns[step], state, work.nodes, work.mounts, typical)
+            mounts_changed = displace_nodes(mechanism, steps.node_turns[step], work, typical)
             stale |= mounts_changed > _STALE_MOUNT
         if iteration == 1 and attempt != WARM:  # No strip has a curvature yet, by which to size it.
             locate_strips(tracks, mechanism.polynomials, circles, steps, step, poses, state)
         width_blend = 1.0 if iteration == 1 else max(blend, _HEAVY_BLEND)
-        resized = size_strips(tracks, circles, state, typical, stale, width_blend)
+        resized = size_strips(tracks, circles, state, typical, stale or iteration == 1, width_blend)
         locate_strips(tracks, mechanism.polynomials, circles, steps, step, poses, state)
         if iteration in _FLANK_CHECKS and change_flanks(
             tracks, mechanism.polynomials, circles, steps.places[step], poses, state, _travel(motion, lever)
@@ -141,13 +144,13 @@ def iterate(
         friction = _friction_share(iteration, attempt) if rubs else 1.0
         if rubs:
             stale |= set_drags(circles, steps.slips[step], friction, state)
-        if stale or has_drifted(state, sources, _DRIFT if blend else _FROZEN_DRIFT):
-            sources = choose_sources(state, sources)
+        if stale or has_drifted(state, sources, _CARRIED_DRIFT if not has_read else _DRIFT if blend else _FROZEN_DRIFT):
+            sources, has_read = choose_sources(state, sources if has_read else 0), True
             gather(mechanism, state, sources, stencils, blend, problem.compliance, problem.slopes)
             if len(mechanism.seat_places):
-                gather_seats(mechanism, poses, state, sources, work.seated, blend, problem)
+                gather_seats(mechanism, work, sources, blend)
             if has_nodes:
-                gather_nodes(mechanism, state, sources, work.nodes, work.mounts, problem.compliance)
+                gather_nodes(mechanism, work, sources)
 
         hardest = linearise_gaps(tracks, circles, state, sources, problem, scratch.drift, typical, attempt != WARY)
         linearise_motion(tracks, circles, mechanism.freedoms, poses, state, problem, scratch.sliding)
@@ -197,6 +200,14 @@ def typical_force(lever: Floats1, load: Floats1) -> float:
     for k in range(len(lever)):
         total += abs(load[k]) / lever[k]
     return total
+
+
+@leaf
+def _count_sources(state: State) -> int:
+    count = 0
+    for is_source in state.is_source:
+        count += is_source
+    return count
 
 
 @leaf

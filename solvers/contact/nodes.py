@@ -6,12 +6,13 @@ the linear problem holds it exactly.
 
 import numpy as np
 
-from trochos.native.arrays import Floats1, Floats2
+from trochos.native.arrays import Floats1, part
 from trochos.native.kernels import inlined, leaf
+from trochos.native.lanes import lanes
 from trochos.solvers.contact.compliance import NO_FORCE
 from trochos.solvers.contact.friction import with_drag
 from trochos.solvers.contact.mechanism import Mechanism, Nodes, X, Y
-from trochos.solvers.contact.state import MountState, NodeState, State
+from trochos.solvers.contact.state import MountState, NodeState, Workspace
 
 # Under this share of the forces on its nodes, a mount is linear. It starts with no stiffness at all.
 _LEAST_REACTION = 1e-3
@@ -20,14 +21,12 @@ _LONGEST_SHIFT = 2.0
 
 
 @leaf
-def displace_nodes(
-    mechanism: Mechanism, turns: Floats1, state: State, nodes: NodeState, mounts: MountState, typical: float
-) -> float:
+def displace_nodes(mechanism: Mechanism, turns: Floats1, work: Workspace, typical: float) -> float:
     """Shift each circle as its node gives way under the last forces (theory.md, Eq. 49).
 
     Returns the greatest share by which a mount's compliance has changed since the tables were read.
     """
-    circles = mechanism.circles
+    circles, state, nodes, mounts, yields = mechanism.circles, work.state, work.nodes, work.mounts, work.scratch.yields
     for a in range(len(turns)):
         nodes.sin[a], nodes.cos[a] = np.sin(turns[a]), np.cos(turns[a])
         nodes.force_x[a] = nodes.force_y[a] = 0.0
@@ -38,12 +37,12 @@ def displace_nodes(
                 nodes.force_x[a] += state.force[i] * x
                 nodes.force_y[a] += state.force[i] * y
     changed = _set_secants(mechanism.nodes, nodes, mounts, typical)
-    _give_way(mechanism.nodes, nodes, mounts)
+    _give_way(mechanism.nodes, nodes, mounts, yields)
     for i in range(len(state.force)):
         state.shift_x[i] = state.shift_y[i] = 0.0
         for a in (circles.node[i], circles.under_node[i]):
             if a >= 0:
-                x, y = nodes.yield_x[a], nodes.yield_y[a]
+                x, y = yields[2 * a + X], yields[2 * a + Y]
                 share = min(1.0, _LONGEST_SHIFT * mechanism.reach / max(np.sqrt(x * x + y * y), NO_FORCE))
                 state.shift_x[i] -= share * (x * nodes.cos[a] + y * nodes.sin[a])
                 state.shift_y[i] -= share * (y * nodes.cos[a] - x * nodes.sin[a])
@@ -51,54 +50,53 @@ def displace_nodes(
 
 
 @leaf
-def gather_nodes(
-    mechanism: Mechanism, state: State, sources: int, nodes: NodeState, mounts: MountState, compliance: Floats2
-) -> None:
+def gather_nodes(mechanism: Mechanism, work: Workspace, sources: int) -> None:
     """Add how the nodes give way to what `gather` has just found (theory.md, Eq. 49)."""
+    state, nodes, mounts, standing, compliance = (
+        work.state,
+        work.nodes,
+        work.mounts,
+        work.standing,
+        work.problem.compliance,
+    )
     for mount in range(len(mounts.secant)):
         mounts.gathered_secant[mount] = mounts.secant[mount]
+    # No structure has nodes of both kinds.
+    for under in (False, True):
+        count = 0
+        for slot, i in enumerate(state.order):
+            a = mechanism.circles.under_node[i] if under else mechanism.circles.node[i]
+            if a >= 0:
+                standing.slot[count], standing.node[count] = slot, a
+                standing.x[count], standing.y[count] = _in_frame(nodes, a, (state.normal_x[i], state.normal_y[i]))
+                count += 1
+        for one in range(count):
+            source = standing.slot[one]
+            if source < sources:
+                force = _in_frame(nodes, standing.node[one], with_drag(state, state.order[source]))
+                _add_one_force(mechanism.nodes, work, count, standing.node[one], force, compliance[source])
     for source in range(sources):
-        j = state.order[source]
-        # No structure has nodes of both kinds.
-        for under in (False, True):
-            _add_one_force(mechanism, under, state, source, nodes, mounts, compliance)
-        state.smooth_compliance[j] = compliance[source, source]
-
-
-@leaf
-def _add_one_force(
-    mechanism: Mechanism,
-    under: bool,
-    state: State,
-    source: int,
-    nodes: NodeState,
-    mounts: MountState,
-    compliance: Floats2,
-) -> None:
-    circles, j = mechanism.circles, state.order[source]
-    pushed = circles.under_node[j] if under else circles.node[j]
-    if pushed < 0:
-        return
-    x, y = _in_frame(nodes, pushed, with_drag(state, j))
-    _yield_to_one(mechanism.nodes, nodes, mounts, pushed, x, y)
-    for target, i in enumerate(state.order):
-        a = circles.under_node[i] if under else circles.node[i]
-        if a >= 0:
-            x, y = _in_frame(nodes, a, (state.normal_x[i], state.normal_y[i]))
-            compliance[source, target] += x * nodes.yield_x[a] + y * nodes.yield_y[a]
+        state.smooth_compliance[state.order[source]] = compliance[source, source]
 
 
 @inlined
-def _yield_to_one(structure: Nodes, nodes: NodeState, mounts: MountState, a: int, x: float, y: float) -> None:
-    """`_give_way` for a force on node a alone."""
-    for b in range(len(nodes.sin)):
-        nodes.yield_x[b] = x * structure.compliance[a, X, b, X] + y * structure.compliance[a, Y, b, X]
-        nodes.yield_y[b] = x * structure.compliance[a, X, b, Y] + y * structure.compliance[a, Y, b, Y]
-    for mount in range(len(mounts.secant)):
-        given = structure.mount_shares[mount, a] * mounts.secant[mount]
-        for b in range(len(nodes.sin) if given else 0):
-            nodes.yield_x[b] += structure.mount_shares[mount, b] * given * x
-            nodes.yield_y[b] += structure.mount_shares[mount, b] * given * y
+def _add_one_force(
+    structure: Nodes, work: Workspace, count: int, a: int, force: tuple[float, float], row: Floats1
+) -> None:
+    """Add to a source's row how the first `count` of `work.standing` give way under its force on node a."""
+    standing, mounted, (x, y) = work.standing, work.scratch.mounted, force
+    for b in range(len(mounted)):
+        mounted[b] = 0.0
+    for mount, secant in enumerate(work.mounts.secant):
+        given = structure.mount_shares[mount, a] * secant
+        for b in range(len(mounted) if given else 0):
+            mounted[b] += structure.mount_shares[mount, b] * given
+    yields = part(structure.compliance[a], 0, 2, len(mounted), 2)
+    for one in range(count):
+        b = standing.node[one]
+        moved = x * lanes(yields[X, b], 0, 2) + y * lanes(yields[Y, b], 0, 2)
+        along_x, along_y = moved[X] + mounted[b] * x, moved[Y] + mounted[b] * y
+        row[standing.slot[one]] += standing.x[one] * along_x + standing.y[one] * along_y
 
 
 @inlined
@@ -133,18 +131,17 @@ def _set_secants(structure: Nodes, nodes: NodeState, mounts: MountState, typical
 
 
 @leaf
-def _give_way(structure: Nodes, nodes: NodeState, mounts: MountState) -> None:
+def _give_way(structure: Nodes, nodes: NodeState, mounts: MountState, yields: Floats1) -> None:
     """Fill in how far every node gives way under the nodes' forces."""
-    count = len(nodes.sin)
-    for b in range(count):
-        nodes.yield_x[b] = nodes.yield_y[b] = 0.0
-    for a in range(count):
-        x, y = nodes.force_x[a], nodes.force_y[a]
-        for b in range(count if x != 0 or y != 0 else 0):
-            nodes.yield_x[b] += x * structure.compliance[a, X, b, X] + y * structure.compliance[a, Y, b, X]
-            nodes.yield_y[b] += x * structure.compliance[a, X, b, Y] + y * structure.compliance[a, Y, b, Y]
+    size = len(yields)
+    for k in range(size):
+        yields[k] = 0.0
+    for a in range(len(nodes.sin)):
+        x, y, rows = nodes.force_x[a], nodes.force_y[a], part(structure.compliance[a], 0, 2, size)
+        for k in range(size if x != 0 or y != 0 else 0):
+            yields[k] += x * rows[X, k] + y * rows[Y, k]
     for mount in range(len(mounts.secant)):
         x, y = _reaction(structure, nodes, mount)
         for b, share in enumerate(structure.mount_shares[mount]):
-            nodes.yield_x[b] += share * mounts.secant[mount] * x
-            nodes.yield_y[b] += share * mounts.secant[mount] * y
+            yields[2 * b + X] += share * mounts.secant[mount] * x
+            yields[2 * b + Y] += share * mounts.secant[mount] * y

@@ -5,18 +5,11 @@ The gap is still that of a circle. Its dent is in closed form, as any circle's, 
 
 import numpy as np
 
-from trochos.native.kernels import leaf
-from trochos.solvers.contact.compliance import (
-    WIDE_SPREAD,
-    add_table_rows,
-    lay_stencils,
-    read_strip,
-    remove_singular_part,
-    remove_step,
-    respond,
-)
-from trochos.solvers.contact.mechanism import PLACE, SEAT_ANGLE, SPEED, STRETCH, Mechanism, Seats
-from trochos.solvers.contact.state import LinearProblem, Poses, Seated, State
+from trochos.native.kernels import inlined, leaf
+from trochos.solvers.contact.compliance import WIDE_SPREAD
+from trochos.solvers.contact.mechanism import PLACE, SEAT_ANGLE, SPEED, STRETCH, Mechanism
+from trochos.solvers.contact.state import BEND, MEAN, SLOPE, Poses, State, Workspace
+from trochos.solvers.contact.stencils import add_response, lay_stencils, read_sinking
 from trochos.solvers.contact.strips import MEAN_LOG
 
 
@@ -42,49 +35,44 @@ def locate_seats(mechanism: Mechanism, poses: Poses, state: State, strips: State
         strips.spread[seat] = state.half_width[i] / (strips.speed[seat] * np.sqrt(2.0))
         strips.wide[seat] = strips.spread[seat] > WIDE_SPREAD
         strips.order[seat] = seat
+        strips.sense[seat] = 1.0  # Teeth are an inner edge.
 
 
 @leaf
-def gather_seats(
-    mechanism: Mechanism, poses: Poses, state: State, sources: int, seated: Seated, blend: float, problem: LinearProblem
-) -> None:
+def gather_seats(mechanism: Mechanism, work: Workspace, sources: int, blend: float) -> None:
     """Add how the teeth's bodies give way to what `gather` has just found (theory.md, Eq. 41)."""
-    tracks, seats = mechanism.tracks, mechanism.seats
-    strips, stencils, slots = seated.strips, seated.stencils, seated.slots
-    locate_seats(mechanism, poses, state, strips)
+    tracks, seats, state, seated, problem = mechanism.tracks, mechanism.seats, work.state, work.seated, work.problem
+    strips, stencils, slots = seated.strips, seated.stencils, work.stencils.slots
+    locate_seats(mechanism, work.poses, state, strips)
     for seat, track in enumerate(seats.track):
         stencils.tracks[seat] = track
     lay_stencils(tracks, strips, stencils)
-    for slot, i in enumerate(state.order):
-        slots[i] = slot
     for seat in range(len(seats.contact)):
         j, track = seats.contact[seat], seats.track[seat]
         source = slots[j]
-        if source < sources:
-            respond(tracks, mechanism.tables, stencils, seat, track)
-            drag = state.drag[j]
-            if drag != 0:
-                add_table_rows(tracks, mechanism.shear_tables, stencils, seat, track, drag)
-                remove_step(tracks, mechanism.singular, stencils, seat, track, drag)  # Teeth are an inner edge.
-            remove_singular_part(tracks, mechanism.singular, strips, stencils, seat, track, seat)
-            _add_response(seats, seated, state, source, blend * state.force[j], problem)
-            # The logarithm was taken out by distances in knots, and is put back by distances in mm.
-            log, speed = tracks.log_compliance[track], strips.speed[seat]
-            problem.compliance[source, source] += log * (MEAN_LOG + np.log(2 * speed))
-            problem.slopes[source, source] += log * strips.stretch[seat] / 2 * state.speed[j] / speed
-            state.smooth_compliance[j] = problem.compliance[source, source]
+        if source >= sources:
+            continue
+        means, slopes, share = seated.response[MEAN], seated.response[SLOPE], blend * state.force[j]
+        for other in range(len(means)):
+            means[other] = slopes[other] = 0.0
+        own_bend = add_response(mechanism, strips, stencils, seat, state.drag[j], share, means, slopes)
+        state.bend[j] += share * own_bend * _pace(state, strips, j, seat) ** 2
+        for other, i in enumerate(seats.contact):
+            pace = _pace(state, strips, i, other)
+            problem.compliance[source, slots[i]] += means[other]
+            problem.slopes[source, slots[i]] += pace * slopes[other]
+            state.bend[i] -= share * pace**2 * slopes[other] * strips.stretch[other]
+        # The logarithm was taken out by distances in knots, and is put back by distances in mm.
+        log = tracks.log_compliance[track]
+        problem.compliance[source, source] += log * (MEAN_LOG + np.log(2 * strips.speed[seat]))
+        problem.slopes[source, source] += log * strips.stretch[seat] / 2 * _pace(state, strips, j, seat)
+        state.smooth_compliance[j] = problem.compliance[source, source]
+    for seat, i in enumerate(seats.contact):
+        state.bend[i] += _pace(state, strips, i, seat) ** 2 * read_sinking(stencils, seat, BEND)
 
 
-@leaf
-def _add_response(
-    seats: Seats, seated: Seated, state: State, source: int, share: float, problem: LinearProblem
-) -> None:
-    """Add one source's response to every tooth. A tooth's strip moves as far as the one that it touches."""
-    strips = seated.strips
-    for seat in range(len(seats.contact)):
-        i = seats.contact[seat]
-        mean, slope, bend = read_strip(seated.stencils, seat, strips.wide[seat])
-        pace = state.speed[i] / strips.speed[seat]
-        problem.compliance[source, seated.slots[i]] += mean
-        problem.slopes[source, seated.slots[i]] += pace * slope
-        state.bend[i] += share * pace**2 * (bend - slope * strips.stretch[seat])
+@inlined
+def _pace(state: State, strips: State, i: int, seat: int) -> float:
+    """A tooth's strip moves as far as the one that it touches: by so many of its knots for each of the other's."""
+    pace: float = state.speed[i] / strips.speed[seat]
+    return pace

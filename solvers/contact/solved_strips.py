@@ -38,7 +38,7 @@ def _share_forces(loads: StripLoads, weights: Floats2, forces: Floats2) -> None:
     for step in range(len(loads.force)):
         for i in range(len(loads.knots)):
             spread = loads.spread[step, i]
-            first, count = strip_weights(loads.place[step, i], spread, spread > WIDE_SPREAD, weights, 0)
+            first, count = strip_weights(loads.place[step, i], spread, spread > WIDE_SPREAD, weights)
             for k in range(count):
                 patch = loads.first_patch[i] + (first + k) % loads.knots[i]
                 forces[patch, step] += loads.force[step, i] * weights[MEAN, k]
@@ -51,7 +51,7 @@ def _add_responses(loads: StripLoads, table: Singles2, weights: Floats2, respons
             if loads.force[step, i] == 0:
                 continue
             spread = loads.spread[step, i]
-            first, count = strip_weights(loads.place[step, i], spread, spread > WIDE_SPREAD, weights, 0)
+            first, count = strip_weights(loads.place[step, i], spread, spread > WIDE_SPREAD, weights)
             for k in range(count):
                 patch = loads.first_patch[i] + (first + k) % loads.knots[i]
                 share = np.float32(loads.force[step, i] * weights[MEAN, k])

@@ -10,7 +10,7 @@ import numpy as np
 
 from trochos.fem.patches import WIDEST_STENCIL
 from trochos.geometry.vectors import Flags, Floats, Ints
-from trochos.native.arrays import Floats1, Floats2, Indices1, Ints1, Records
+from trochos.native.arrays import Floats1, Floats2, Floats3, Ints1, Ints2, Records
 from trochos.solvers.complementarity.lcp import Complementarity
 from trochos.solvers.contact.mechanism import Mechanism
 
@@ -18,6 +18,8 @@ from trochos.solvers.contact.mechanism import Mechanism
 WARM, COLD, WARY = range(3)
 # The rows of `Stencils.weights`: for the mean over a strip, and for its first and second derivative along u.
 MEAN, SLOPE, BEND = range(3)
+# A cubic B-spline shares a point's force among this many patches.
+POINT_STENCIL = 4
 
 
 class Poses(Records):
@@ -102,30 +104,50 @@ class State(Records):
     """mm/knot²: the derivative of `slope` along u."""
 
 
-class Stencils(NamedTuple):
-    """The patches that each strip covers, one strip after another in slot order. From `gather`."""
+class Quads(Records):
+    """Four neighbouring patches under a strip, which lie side by side in each row of their table."""
 
+    patch: Ints
+    """The first one's number in its body's table."""
+    slot: Ints
+
+
+class Stencils(NamedTuple):
+    """The patches that each strip covers. From `lay_stencils`."""
+
+    slots: Ints1
+    """(contact,): the inverse of `State.order`."""
     tracks: Ints1
     """(slot,): the track that each strip lies on."""
-    starts: Ints1
-    """(slot + 1,): each strip's first entry."""
-    patches: Indices1
-    """(entry,): the patch's number in its body's table."""
-    weights: Floats2
-    """(`MEAN` or `SLOPE` or `BEND`, entry): 1, 1/knot and 1/knot²."""
-    response: Floats1
-    """(entry,), mm/N: how far the patch sinks under a unit force on the source at hand."""
+    counts: Ints1
+    """(slot,): how many patches it covers."""
+    weights: Floats3
+    """(slot, `MEAN` or `SLOPE` or `BEND`, patch): 1, 1/knot and 1/knot²."""
+    quads: Quads
+    """The same patches in fours, one body after another."""
+    quad_weights: Floats3
+    """(quad, `MEAN` or `SLOPE` or `BEND`, patch): zero for a patch that only fills up the four."""
+    of_slot: Ints2
+    """(slot, first or beyond the last): its quads."""
+    of_body: Ints1
+    """(body + 1,): each body's first quad."""
+    sinking: Floats2
+    """(quad, patch), mm: under the sources' forces. From `add_response`."""
 
     @classmethod
-    def of(cls, strips: int) -> "Stencils":
+    def of(cls, strips: int, bodies: int) -> "Stencils":
         """Room for so many strips."""
-        entries = strips * WIDEST_STENCIL
+        quads = strips * WIDEST_STENCIL // 2  # Where a track closes, a quad may hold only one patch of the strip.
         return cls(
-            np.empty(strips, np.int64),
-            np.zeros(strips + 1, np.int64),
-            np.empty(entries, np.int32),
-            np.empty((3, entries)),
-            np.empty(entries),
+            slots=np.empty(strips, np.int64),
+            tracks=np.empty(strips, np.int64),
+            counts=np.empty(strips, np.int64),
+            weights=np.empty((strips, 3, WIDEST_STENCIL)),
+            quads=Quads.of(quads),
+            quad_weights=np.empty((quads, 3, POINT_STENCIL)),
+            of_slot=np.empty((strips, 2), np.int64),
+            of_body=np.zeros(bodies + 1, np.int64),
+            sinking=np.empty((quads, POINT_STENCIL)),
         )
 
 
@@ -135,12 +157,12 @@ class Seated(NamedTuple):
     strips: State
     """Only the columns that say where each is, and how wide."""
     stencils: Stencils
-    slots: Ints1
-    """(contact,): the inverse of `State.order`."""
+    response: Floats2
+    """(`MEAN` or `SLOPE`, seat): to the source at hand."""
 
 
 class NodeState(Records):
-    """Each node, in its own frame. From `displace_nodes`, and then used by `gather_nodes` for one source at a time."""
+    """Each node, in its own frame. From `displace_nodes`."""
 
     sin: Floats
     cos: Floats
@@ -148,9 +170,16 @@ class NodeState(Records):
     force_x: Floats
     force_y: Floats
     """N: with which it pushes."""
-    yield_x: Floats
-    yield_y: Floats
-    """mm: how far it gives way against those forces."""
+
+
+class Standing(Records):
+    """The contacts that stand on one kind of node. For `gather_nodes`."""
+
+    slot: Ints
+    node: Ints
+    x: Floats
+    y: Floats
+    """The contact's normal, in its node's frame."""
 
 
 class MountState(Records):
@@ -204,6 +233,10 @@ class Scratch(NamedTuple):
     """(slot,), mm/knot: the elastic slopes under the trial forces. For `_accept`."""
     least_squares: Floats2
     """(unknown + 1, unknown): normal equations, with their right-hand side as the last row. For `_balance`."""
+    yields: Floats1
+    """(node and x or y,), mm: how far each node gives way against the forces. For `displace_nodes`."""
+    mounted: Floats1
+    """(node,), mm/N: how far the mounts let each give way under a force on one. For `gather_nodes`."""
 
 
 class Workspace(NamedTuple):
@@ -218,6 +251,7 @@ class Workspace(NamedTuple):
     """The arrays of `problem`, as its solver reads them."""
     seated: Seated
     nodes: NodeState
+    standing: Standing
     mounts: MountState
 
     @classmethod
@@ -225,7 +259,8 @@ class Workspace(NamedTuple):
         """Room to solve `mechanism` in, with friction if it `rubs`."""
         count = len(mechanism.support)
         unknowns = len(mechanism.lever)
-        seats = len(mechanism.seat_places)
+        seats, nodes = len(mechanism.seat_places), len(mechanism.nodes.compliance)
+        bodies = len(mechanism.tracks.body)  # Those with tracks are numbered first, and are no more than these.
         jacobian = np.empty((count, unknowns))
         balance = np.empty_like(jacobian) if rubs else jacobian
         given = Complementarity.of(
@@ -239,7 +274,7 @@ class Workspace(NamedTuple):
         return cls(
             State.of(count),
             Poses.of(len(mechanism.freedoms)),
-            Stencils.of(count),
+            Stencils.of(count, bodies),
             LinearProblem(
                 compliance=given.compliance,
                 slopes=np.empty((count, count)),
@@ -259,10 +294,13 @@ class Workspace(NamedTuple):
                 gap=np.empty(count),
                 slope=np.empty(count),
                 least_squares=np.empty((unknowns + 1, unknowns)),
+                yields=np.empty(2 * nodes),
+                mounted=np.empty(nodes),
             ),
             given,
-            Seated(State.of(seats), Stencils.of(seats), np.empty(count, np.int64)),
-            NodeState.of(len(mechanism.nodes.compliance)),
+            Seated(State.of(seats), Stencils.of(seats, bodies), np.empty((2, seats))),
+            NodeState.of(nodes),
+            Standing.of(count),
             MountState.of(len(mechanism.nodes.mount_power)),
         )
 

@@ -7,14 +7,12 @@ from trochos.native.arrays import Floats2
 from trochos.native.kernels import inlined, is_finite, leaf
 from trochos.solvers.contact.gaps import LEAST_CURVATURE
 from trochos.solvers.contact.mechanism import Circles, Tracks
-from trochos.solvers.contact.state import BEND, MEAN, SLOPE, State
+from trochos.solvers.contact.state import BEND, MEAN, POINT_STENCIL, SLOPE, State
 
 # Between two points of a strip of half-width b, the mean of |x − y| is this times b ...
 MEAN_DISTANCE = 256 / (45 * np.pi**2)
 # ... and the mean of −ln|x − y| is this plus ln(2/b).
 MEAN_LOG = 1 / 4
-# A cubic B-spline shares a point's force among this many patches.
-POINT_STENCIL = 4
 # An open contact is sized for this share of a typical force, so that its width has a logarithm.
 LEAST_FORCE = 1e-6
 
@@ -102,8 +100,8 @@ def _loaded_half_width(
 
 
 @leaf
-def strip_weights(place: float, spread: float, wide: bool, weights: Floats2, at: int) -> tuple[int, int]:
-    """Write a strip's share of each patch, and its derivatives, into `weights` from entry `at` on (theory.md, Eq. 5).
+def strip_weights(place: float, spread: float, wide: bool, weights: Floats2) -> tuple[int, int]:
+    """Write a strip's share of each patch, and its derivatives, into `weights` (theory.md, Eq. 5).
 
     Returns the first patch's knot and the number of entries.
     """
@@ -112,12 +110,12 @@ def strip_weights(place: float, spread: float, wide: bool, weights: Floats2, at:
     spread = min(spread, _WIDEST_SPREAD)
     first = int(np.floor(place - spread if wide else place)) - 1
     count = int(np.floor(place + spread)) + POINT_STENCIL - 1 - first if wide else POINT_STENCIL
-    for k in range(at, at + count):
+    for k in range(count if wide else 0):
         weights[MEAN, k] = weights[SLOPE, k] = weights[BEND, k] = 0.0
     for side in range(-1 if wide else 0, 2 if wide else 1):
         knot = np.floor(place + side * spread)
         z = place + side * spread - knot
-        entry = at + int(knot) - 1 - first
+        entry = int(knot) - 1 - first
         values, slopes, bends = _splines(z)
         share = _SIDE_SHARE if side else _MIDDLE_SHARE
         for k in range(POINT_STENCIL):

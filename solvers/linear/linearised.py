@@ -56,15 +56,15 @@ def _linearise(
     place_bodies(mechanism.freedoms, steps, step, motion, poses)
     locate_strips(tracks, mechanism.polynomials, circles, steps, step, poses, state)
     if len(work.nodes.sin):
-        displace_nodes(mechanism, steps.node_turns[step], state, work.nodes, work.mounts, typical)
+        displace_nodes(mechanism, steps.node_turns[step], work, typical)
     for i in range(count):
         state.force[i] = max(force[i], typical)
     size_strips(tracks, circles, state, typical, True, 1.0)
     locate_strips(tracks, mechanism.polynomials, circles, steps, step, poses, state)
     gather(mechanism, state, count, stencils, 0.0, problem.compliance, problem.slopes)
-    gather_seats(mechanism, poses, state, count, work.seated, 0.0, problem)
+    gather_seats(mechanism, work, count, 0.0)
     if len(work.nodes.sin):
-        gather_nodes(mechanism, state, count, work.nodes, work.mounts, problem.compliance)
+        gather_nodes(mechanism, work, count)
     linearise_gaps(tracks, circles, state, count, problem, scratch.drift, typical, True)
     for i in range(count):
         state.force[i] = force[i]

@@ -11,12 +11,12 @@ from functools import partial
 from typing import Self
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from trochos.fem.elements import Sheet
 from trochos.fem.free_body import FreeBody
 from trochos.fem.stiffness_matrix import Matrix, assemble, to_global
 from trochos.fem.threads import on_all_cores
+from trochos.geometry.matrices import block_diagonal
 from trochos.geometry.poses import Pose
 from trochos.geometry.vectors import ARCSEC, Floats, Ints, moment, wrap
 from trochos.meshing.li_mesh import ContactMesh, mesh_with_contacts, triangle_area
@@ -139,7 +139,7 @@ class LiModel(Model):
         compliances = [_compliance(disc, body) for disc, body in zip(discs, bodies, strict=True)]
         jacobians = [_gap_jacobian(assembly, disc, number) for number, disc in enumerate(discs)]
         forces, motion = settle(
-            block_diag(*compliances),
+            block_diagonal(*compliances),
             np.concatenate([disc.gap[disc.chosen] for disc in discs]),
             np.concatenate([jacobian[disc.chosen] for disc, jacobian in zip(discs, jacobians, strict=True)]),
             np.append(np.zeros(_DISC_FREEDOMS * len(discs)), 1000 * assembly.output_share * position.torque),

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import block_diag
 
+from trochos.geometry.matrices import block_diagonal
 from trochos.geometry.poses import AT_ORIGIN
 from trochos.geometry.vectors import Floats, Ints, direction, quarter_turn
 from trochos.reducer.assembly.assembly import Assembly
@@ -85,8 +85,8 @@ def joined_nodes(frames: Sequence[Frame]) -> Nodes:
     """All frames' nodes, one frame after another."""
     count = sum(frame.size for frame in frames)
     wholes = (np.sum(list(frame.parts.values()), axis=0) for frame in frames)
-    compliance = block_diag(*wholes).reshape(count, 2, count, 2)
-    shares = block_diag(*(frame.mount_shares.reshape(-1, frame.size) for frame in frames))
+    compliance = block_diagonal(*wholes).reshape(count, 2, count, 2)
+    shares = block_diagonal(*(frame.mount_shares.reshape(-1, frame.size) for frame in frames))
     laws = np.array([frame.mount_law for frame in frames for _ in frame.mount_shares]).reshape(-1, 2)
     return Nodes(np.ascontiguousarray(compliance), np.ascontiguousarray(shares), laws[:, 0].copy(), laws[:, 1].copy())
 

@@ -9,9 +9,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import j1
 
 from trochos.geometry.vectors import Floats, Ints
+from trochos.host.scipy_parts import special
 from trochos.solvers.complementarity.lcp import settle
 
 _CELLS = 40
@@ -71,7 +71,7 @@ def pressed_sleeve(wall: float, poisson: float, half_angle: float) -> PressedSle
 def _strip_harmonics(n: Ints, half_angle: float) -> Floats:
     """The sum of pressure × cos(nθ) over a semi-elliptic strip whose resultant is 1."""
     argument = np.maximum(n * half_angle, 1e-9)
-    harmonics = j1(argument) / argument
+    harmonics = special.j1(argument) / argument
     return np.asarray(harmonics / harmonics[1])
 
 

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import block_diag, toeplitz
 
+from trochos.geometry.matrices import block_diagonal
 from trochos.geometry.vectors import Floats, even_angles
 from trochos.reducer.assembly.assembly import Assembly
 from trochos.reducer.assembly.contacts import ContactSet
@@ -73,7 +73,7 @@ class ElasticCylinder(NamedTuple):
     def ring_of(self, count: int) -> Floats:
         """Compliance between `count` strips spaced evenly round it."""
         row = np.append(self.own, self.across(even_angles(count)[1:]))
-        return np.asarray(toeplitz(row))
+        return np.asarray(row[np.abs(np.arange(count)[:, None] - np.arange(count))])
 
     def groove(self) -> float:
         """What a cosine reaction on the far half adds to `own` (theory.md, Eq. 13)."""
@@ -139,7 +139,7 @@ def _held_cylinders(assembly: Assembly, row: Cylinders, plane: Plane) -> RowComp
                 between = between + beam_compliance(stack, row.support, row.material, row.beam_radius)
             support = np.asarray(np.kron(between, np.eye(row.count)))
             return RowCompliance(support, cylinder.log, cylinder.kink, swivels=True)
-    return alone._replace(support=np.asarray(block_diag(*[alone.support] * layers)))
+    return alone._replace(support=np.asarray(block_diagonal(*[alone.support] * layers)))
 
 
 def cell_stiffness(bearing_stiffness: float, cells: int) -> float:

@@ -7,10 +7,10 @@ from functools import lru_cache
 from typing import Literal, NamedTuple
 
 import numpy as np
-from scipy.linalg import null_space
 
 from trochos.fem.threads import one_core
 from trochos.geometry.vectors import Floats, even_angles, polar_axes
+from trochos.host.scipy_parts import linalg
 from trochos.reducer.exceptions import CaseError, NoSolutionError
 from trochos.reducer.materials.material import Material
 from trochos.solvers.structure.crank import bar_rigidities
@@ -98,7 +98,7 @@ def _solved(carrier: Carrier, fineness: int) -> tuple[Floats, Floats]:
     back, span = _plate(carrier, not floats, fineness), carrier.span / carrier.pin_radius
     carry_over, beam = np.kron(each_pin, _carry_over(span)), _beam_flexibility(span, carrier.pins.poisson_ratio)
     beams, fixed_ends = _pin_softness(carrier) * np.kron(each_pin, beam), np.kron(each_pin, _fixed_ends(carrier, beam))
-    allowed = null_space(_floating_balance(carrier)) if floats else np.eye(len(front))
+    allowed = linalg.null_space(_floating_balance(carrier)) if floats else np.eye(len(front))
     flexibility = allowed.T @ (beams + carry_over.T @ front @ carry_over + back) @ allowed
     misfit = allowed.T @ (carry_over.T @ front @ cantilever - beams @ fixed_ends)
     on_back = -allowed @ np.linalg.solve(flexibility, misfit)

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import solveh_banded
 
 from trochos.geometry.vectors import Floats, Ints, direction, length
+from trochos.host.scipy_parts import linalg
 from trochos.reducer.assembly.bodies import Seat
 from trochos.reducer.assembly.structure import Length
 
@@ -222,4 +222,6 @@ def _solve_band(stiffness: Floats, own: Ints, free: NDArray[np.bool_], forces: F
     band = np.bincount((np.minimum(one, other) * width + below).ravel(), entries.ravel(), len(free) * width)
     band = band.reshape(-1, width).T
     band[0, ~free] = 1
-    return np.asarray(solveh_banded(band, forces * free[:, None], overwrite_ab=True, lower=True, check_finite=False))
+    return np.asarray(
+        linalg.solveh_banded(band, forces * free[:, None], overwrite_ab=True, lower=True, check_finite=False)
+    )

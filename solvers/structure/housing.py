@@ -3,13 +3,14 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy.linalg import block_diag, eigh
 
 from trochos.fem.factorisation import SingularMeshError
 from trochos.fem.held_body import HeldBody
 from trochos.fem.stiffness_matrix import assemble
 from trochos.fem.threads import one_core
+from trochos.geometry.matrices import block_diagonal
 from trochos.geometry.vectors import Floats, direction, even_angles, polar_axes
+from trochos.host.scipy_parts import linalg
 from trochos.reducer.exceptions import CaseError, NoSolutionError
 from trochos.solvers.structure.housing_mesh import HousingMesh, SeatedRing, housing_mesh, seat_wrap
 from trochos.solvers.structure.seat_pressure import seat_loads
@@ -87,6 +88,6 @@ def _own_blocks(work: Floats, angle: float) -> Floats:
 def _with_own_blocks(coupled: Floats, own: Floats) -> Floats:
     """Change the diagonal blocks to `own`, or as far towards them as keeps the matrix positive definite."""
     square = coupled.reshape(2 * len(own), -1)
-    change = block_diag(*(own - np.einsum("iaib->iab", coupled)))
-    relief = -eigh(change, square, eigvals_only=True)[0]
+    change = block_diagonal(*(own - np.einsum("iaib->iab", coupled)))
+    relief = -linalg.eigh(change, square, eigvals_only=True)[0]
     return np.asarray(square + change * (_MOST_RELIEF / max(relief, _MOST_RELIEF))).reshape(coupled.shape)

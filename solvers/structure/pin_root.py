@@ -7,11 +7,11 @@ have no resultant, and let the stress gather at the root's edge, as it does.
 from functools import lru_cache
 
 import numpy as np
-from scipy.linalg import null_space
 
 from trochos.fem.slab import SlabFields, TrianglePoints, slab_stiffness
 from trochos.fem.substructures import Harmonics, condensed
 from trochos.geometry.vectors import Floats
+from trochos.host.scipy_parts import linalg
 from trochos.solvers.structure.plate_mesh import pin_mesh
 
 ROOT_LOADS = 6
@@ -81,4 +81,4 @@ def _beam_tractions(poisson: float) -> Floats:
 @lru_cache(maxsize=1)
 def _other_tractions() -> Floats:
     """Polynomials that complete beam theory's to a basis. They are the same for every mesh and material."""
-    return np.asarray(null_space(_beam_tractions(0.3).T))
+    return np.asarray(linalg.null_space(_beam_tractions(0.3).T))

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from trochos.fem.slab import is_folded
 from trochos.geometry.neighbours import pairs_among
 from trochos.geometry.vectors import Flags, Floats, Ints, angle_of, direction, length, moment
+from trochos.host.scipy_parts import csgraph
 from trochos.meshing.arc_edges import ArcEdges, mesh_inside, sized_edges
 from trochos.meshing.quadratic import raise_order
 from trochos.meshing.triangulate import Mesh, triangulate
@@ -140,5 +140,5 @@ def _mirrored(parts: list[Mesh]) -> tuple[Floats, Ints]:
     nodes = np.concatenate([nodes, nodes * [-1, 1]])
     first, second = pairs_among(nodes, 1e-9 * np.abs(nodes).max())
     twins = coo_array((np.ones(len(first)), (first, second)), shape=(len(nodes), len(nodes)))
-    numbers = connected_components(twins, directed=False)[1].astype(np.int64)
+    numbers = csgraph.connected_components(twins, directed=False)[1].astype(np.int64)
     return nodes[np.unique(numbers, return_index=True)[1]], numbers[triangles]

@@ -4,10 +4,9 @@ from math import gamma
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
-from scipy.special import ellipe, ellipk
 
 from trochos.geometry.vectors import Floats
+from trochos.host.scipy_parts import optimize, special
 from trochos.reducer.assembly.cylinders import RollingBearing
 from trochos.reducer.materials.material import Material
 
@@ -71,11 +70,14 @@ def _point_contact(along: float, across: float) -> float:
     """The approach under 1 N of two steel bodies with these sums of curvatures, of which `along` is the greater."""
 
     def curvature_ratio(m: float) -> float:
-        return float((ellipe(m) / (1 - m) - ellipk(m)) / (ellipk(m) - ellipe(m)))
+        return float((special.ellipe(m) / (1 - m) - special.ellipk(m)) / (special.ellipk(m) - special.ellipe(m)))
 
-    m, softness = brentq(lambda m: curvature_ratio(m) - along / across, 1e-6, 1 - 1e-9), 2 * _STEEL.compliance("strain")
-    major = np.cbrt(3 * ellipe(m) * softness / (np.pi * (1 - m) * (along + across)))
-    return float(3 * ellipk(m) * softness / (2 * np.pi * major))
+    m, softness = (
+        optimize.brentq(lambda m: curvature_ratio(m) - along / across, 1e-6, 1 - 1e-9),
+        2 * _STEEL.compliance("strain"),
+    )
+    major = np.cbrt(3 * special.ellipe(m) * softness / (np.pi * (1 - m) * (along + across)))
+    return float(3 * special.ellipk(m) * softness / (2 * np.pi * major))
 
 
 def cell_law(bearing: RollingBearing, shaft: Material, cells: int) -> PowerLaw:

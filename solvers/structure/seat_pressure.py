@@ -1,11 +1,11 @@
 """The pressure of a loose pin on its seat, which has neither friction nor tension, as nodal loads."""
 
 import numpy as np
-from scipy.optimize import brentq
 from scipy.sparse import coo_array
 
 from trochos.fem.stiffness_matrix import Matrix
 from trochos.geometry.vectors import Floats, angle_of, direction, dot, even_angles
+from trochos.host.scipy_parts import optimize
 from trochos.solvers.structure.housing_mesh import HousingMesh, SeatedRing, seat_wrap
 
 # The pressure has a kink where it ends, which may lie inside an edge.
@@ -25,7 +25,7 @@ def cosine_peak(force_angle: float, wrap: float) -> float:
         return float(peak + np.arctan2(*_resultant(peak, wrap)) - abs(force_angle))
 
     last = np.pi / 2 + (wrap + abs(force_angle)) / 2  # All of its pressure lies beyond the force.
-    return float(np.copysign(brentq(miss, 0.0, last), force_angle)) if force_angle else 0.0
+    return float(np.copysign(optimize.brentq(miss, 0.0, last), force_angle)) if force_angle else 0.0
 
 
 def cosine_height(peak: float, wrap: float) -> float:
