@@ -16,6 +16,7 @@ from importlib import import_module
 from pathlib import Path
 
 from trochos.host.cores import ONE_BLAS_THREAD, usable_cores
+from trochos.host.garbage import without_collection
 from trochos.host.sources import modules_with
 from trochos.native.library import Unit, before_compiling, units
 
@@ -33,7 +34,7 @@ def compile_missing() -> None:
     while before_compiling:
         before_compiling.pop()()
     waiting = deque(sorted(missing, key=_own_size, reverse=True))
-    with ExitStack() as helpers, _without_collection():
+    with ExitStack() as helpers, without_collection():
         for _ in range(min(usable_cores() - 1, _MOST_HELPERS, len(missing) // _UNITS_PER_HELPER)):
             with suppress(OSError, RuntimeError):
                 helpers.enter_context(_helper(waiting))
@@ -100,15 +101,3 @@ def _helper(waiting: deque[Unit]) -> Iterator[None]:
         finally:
             waiting.clear()
             process.kill()
-
-
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """The compiler makes millions of objects, and the collector would look through them again and again."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()

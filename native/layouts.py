@@ -4,6 +4,7 @@ A number takes one word. An array takes its address, and the length of each axis
 arrays, and takes its members' words. Kernels pass a group on by its address alone.
 """
 
+import ctypes
 import struct
 from collections.abc import Iterable, Sequence
 from functools import cache
@@ -14,6 +15,8 @@ import numpy as np
 from trochos.native.arrays import Records
 
 _NUMBER_CODES = {float: "d", int: "q", bool: "q"}
+# NumPy's C interface fixes the data's address as an array's first field. `array.ctypes.data` takes ten times as long.
+_DATA, _pointer_at = object.__basicsize__, ctypes.c_void_p.from_address
 _Copies = list[tuple[np.ndarray[Any, Any], np.ndarray[Any, Any]]]
 
 
@@ -44,14 +47,15 @@ class Group:
 
     def _add_words(self, values: Sequence[Any], words: list[Any], copies: _Copies) -> None:
         for (name, (layout, _)), value in zip(self.members.items(), values, strict=True):
-            if isinstance(layout, Array):
+            if type(layout) is Array:
                 array = np.asarray(value)
                 if array.ndim != layout.axes:
                     raise TypeError(f"{self.name}.{name} has {array.ndim} axes, not {layout.axes}")
-                if array is not value or array.dtype != layout.dtype or not array.flags.c_contiguous:
-                    copies.append((array, array := _fitted(array, layout.dtype)))
-                words += array.ctypes.data, *array.shape
-            elif isinstance(layout, Group):
+                if not (array.flags.c_contiguous and array.dtype == layout.dtype and isinstance(value, np.ndarray)):
+                    copies.append((array, array := array.astype(layout.dtype, order="C", casting="safe")))
+                words.append(_pointer_at(id(array) + _DATA).value or 0)
+                words += array.shape
+            elif type(layout) is Group:
                 layout._add_words(value, words, copies)
             else:
                 words.append(bool(value) if layout is bool else value)
@@ -60,7 +64,7 @@ class Group:
 def copy_back(copies: _Copies) -> None:
     """Hand on what a kernel may have written to the copy of a strided array."""
     for original, copy in copies:
-        if copy is not original and copy.dtype == original.dtype and original.flags.writeable:
+        if copy.dtype == original.dtype and original.flags.writeable:
             original[...] = copy
 
 
@@ -77,9 +81,3 @@ def layout_of(annotation: Any) -> Any:
         if any(isinstance(layout_of(member), Array | Group) for member in members.values()):
             return Group(annotation.__name__, members.items())
     return annotation
-
-
-def _fitted(array: np.ndarray[Any, Any], dtype: np.dtype[Any]) -> np.ndarray[Any, Any]:
-    if array.dtype.names and array.dtype == dtype:
-        return np.ascontiguousarray(array)
-    return array.astype(dtype, order="C", casting="safe", copy=False)

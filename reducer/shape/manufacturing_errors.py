@@ -86,6 +86,11 @@ class PartErrors:
         arrays = {key: pins if key in PIN_ERRORS else others for key in cls.__annotations__}
         return cls(**arrays | {"eccentricity": np.zeros(())})
 
+    @property
+    def are_none(self) -> bool:
+        """Whether these are the errors of one drive, and that is exact."""
+        return not self.eccentricity.ndim and not any(map(np.count_nonzero, vars(self).values()))
+
     def at(self, steps: slice | Ints) -> "PartErrors":
         return (
             PartErrors(**{key: values[steps] for key, values in vars(self).items()}) if self.eccentricity.ndim else self

@@ -10,6 +10,7 @@ from pydantic import BaseModel, ConfigDict
 from pydantic_core import CoreSchema, core_schema
 
 from trochos.reducer.exceptions import CaseError
+from trochos.reducer.text.docstrings import attribute_docstrings
 from trochos.reducer.text.numerals import split_number
 from trochos.reducer.text.units import convert
 
@@ -17,7 +18,15 @@ from trochos.reducer.text.units import convert
 class Table(BaseModel):
     """One table of a case file."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True)
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **settings: Any) -> None:
+        """Give each key the docstring under it. Pydantic's own way of doing so takes a twentieth of a sweep."""
+        super().__pydantic_init_subclass__(**settings)
+        for name, text in attribute_docstrings(cls).items():
+            if name in cls.model_fields:
+                cls.model_fields[name].description = text
 
 
 @dataclass(frozen=True)

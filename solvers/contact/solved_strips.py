@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from trochos.fem.patches import WIDEST_STENCIL
-from trochos.native.arrays import Floats2, Ints1, Singles2
+from trochos.native.arrays import Floats2, Ints1, Singles2, part
 from trochos.native.kernels import kernel
+from trochos.native.lanes import lanes
 from trochos.solvers.contact.compliance import WIDE_SPREAD
-from trochos.solvers.contact.state import MEAN
+from trochos.solvers.contact.state import MEAN, POINT_STENCIL
 from trochos.solvers.contact.strips import strip_weights
 
 
@@ -52,8 +53,13 @@ def _add_responses(loads: StripLoads, table: Singles2, weights: Floats2, respons
                 continue
             spread = loads.spread[step, i]
             first, count = strip_weights(loads.place[step, i], spread, spread > WIDE_SPREAD, weights)
-            for k in range(count):
-                patch = loads.first_patch[i] + (first + k) % loads.knots[i]
-                share = np.float32(loads.force[step, i] * weights[MEAN, k])
+            rows = part(table, loads.first_patch[i] * table.shape[1], loads.knots[i], table.shape[1])
+            for k in range(0, count, POINT_STENCIL):  # Four rows in one pass. Any beyond the strip have no share.
+                a, b = rows[(first + k) % len(rows)], rows[(first + k + 1) % len(rows)]
+                c, d = rows[(first + k + 2) % len(rows)], rows[(first + k + 3) % len(rows)]
+                shares = loads.force[step, i] * lanes(weights[MEAN], k, POINT_STENCIL)
+                of_a, of_b = np.float32(shares[0]), np.float32(shares[1] if k + 1 < count else 0.0)
+                of_c = np.float32(shares[2] if k + 2 < count else 0.0)
+                of_d = np.float32(shares[3] if k + 3 < count else 0.0)
                 for point in range(table.shape[1]):
-                    responses[step, point] += share * table[patch, point]
+                    responses[step, point] += of_a * a[point] + of_b * b[point] + of_c * c[point] + of_d * d[point]

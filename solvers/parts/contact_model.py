@@ -198,8 +198,9 @@ class ContactModel:
         )
         for number, body in enumerate(_kernel_bodies(assembly)):
             steps.origins[:, number], steps.turns[:, number] = assembly.pose(body, crank)
+        made = None if errors.are_none else errors
         for span in self.spans:
-            self._place(span, positions, errors, steps)
+            self._place(span, positions, made, steps)
         if self.frames:
             turns = [np.broadcast_to(assembly.pose(assembly.body[one.body], crank).turn, total) for one in self.frames]
             steps = steps._replace(node_turns=np.column_stack(turns).repeat([one.size for one in self.frames], axis=1))
@@ -240,7 +241,7 @@ class ContactModel:
             slips[:, rows, 2] = relative_spin(assembly, contacts)
         return slips * rubbing.turning(assembly, positions.torque)[:, None, None]
 
-    def _place(self, span: Span, positions: Positions, errors: PartErrors, steps: Steps) -> None:
+    def _place(self, span: Span, positions: Positions, errors: PartErrors | None, steps: Steps) -> None:
         contacts, layer, rows = span
         placed = self.assembly.place(contacts, positions, errors)
         t, boundary = self.assembly.touching(contacts, placed), self.boundaries[layer]
@@ -253,6 +254,8 @@ class ContactModel:
                 steps.places[:, rows.start + number] = own.position(t[..., number % t.shape[-1]])
         if omitted := contacts.cylinders.omitted:
             steps.extra_gaps[:, rows.start + np.array(omitted)] = self.assembly.size
+        if not errors:
+            return
         if cylinders := contacts.errors.of_cylinders(errors):
             steps.extra_gaps[:, rows] -= cylinders.radius
         if holes := contacts.errors.of_holes(errors):

@@ -15,6 +15,8 @@ from trochos.reducer.materials.material import Material
 from trochos.solvers.loads.bending import FIBRES, PinBeam
 from trochos.solvers.loads.solved import Solved
 from trochos.solvers.loads.structure_stress import HousingGauges, PlateStress
+from trochos.solvers.methods.elastic import ElasticModel
+from trochos.solvers.methods.model import Model
 from trochos.solvers.worst.figures import OF_BEAMS, OF_DISC, Figure, named
 from trochos.solvers.worst.search import HIGH, LOW, Aim, Observations
 
@@ -64,6 +66,13 @@ class Instruments:
     def reading(self, figures: Iterable[str]) -> "Instruments":
         """The same assembly's instruments for other figures."""
         return Instruments(self.assembly, figures, self.shaft)
+
+    def prepare(self, model: Model) -> None:
+        """Make the tables of stress that a search of this model will read, while all cores are free for that."""
+        if isinstance(model, ElasticModel) and not self.figures.isdisjoint(OF_DISC):
+            for disc in filter(None, model.discs):
+                for gauges in (disc.gauges, disc.friction.gauges) if model.rubs else (disc.gauges,):
+                    _ = gauges.table
 
     def read(self, solved: Solved) -> Observations:
         found = [*self._contacts(solved), *self._discs(solved), *self._rings(solved), *self._housings(solved)]

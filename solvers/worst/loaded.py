@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Mapping
 
 import numpy as np
 
-from trochos.geometry.vectors import Floats, Ints
+from trochos.geometry.vectors import Flags, Floats, Ints
 from trochos.reducer.assembly.positions import Positions
 from trochos.reducer.shape.manufacturing_errors import PartErrors
 from trochos.solvers.linear.tableau import Tableau
@@ -55,21 +55,35 @@ def broad_positions(
     return Positions.joined([found.every.positions, cycle.lattice(steps, torque, cycle.laps)]), cycle.lap / steps
 
 
-def search_one(
-    model: Model, instruments: Instruments, positions: Positions, step: float, floors: Floors | None = None
-) -> Search:
-    """Solve `positions`, and climb from the best. Where one has no solution, the worst is known already."""
-    search, effort, floors = new_search(model, instruments), plan.THOROUGH, dict(floors or {})
-    if (
-        slow := model.traits.meshes_each_position
-    ):  # Only the pressures peak sharply enough to lie apart from the scout's.
-        effort, floors = plan.BY_LI, floors | unclimbed(instruments.figures - named(PRESSURES, model.assembly))
-    # A position without a solution takes long to give up, so a few go ahead.
-    scouts = np.zeros(positions.size, bool)
-    scouts[:: max(positions.size // _SCOUTS, 1)] = True
-    search.visit(Spots.of_one(positions.at(scouts)))
+def search_one(model: Model, instruments: Instruments, positions: Positions, step: float) -> Search:
+    """Solve `positions`, and climb from the best."""
+    search = new_search(model, instruments)
+    scout(search, positions)
+    scan(search, positions)
+    climb(search, model, instruments, step, {})
+    return search
+
+
+def scout(search: Search, positions: Positions) -> None:
+    """Visit a few of `positions`. One without a solution takes long to give up, so these go ahead."""
+    search.visit(Spots.of_one(positions.at(_scouts(positions))))
+
+
+def scan(search: Search, positions: Positions) -> None:
+    """Visit the others. Where one has no solution, the worst is known already."""
     if search.solved.all():
-        search.visit(Spots.of_one(positions.at(~scouts)))
+        search.visit(Spots.of_one(positions.at(~_scouts(positions))))
+
+
+def _scouts(positions: Positions) -> Flags:
+    return np.arange(positions.size) % max(positions.size // _SCOUTS, 1) == 0
+
+
+def climb(search: Search, model: Model, instruments: Instruments, step: float, floors: Floors) -> None:
+    """Go on from the best of the positions that were scanned."""
+    effort, slow = plan.THOROUGH, model.traits.meshes_each_position
+    if slow:  # Only the pressures peak sharply enough to lie apart from the scout's.
+        effort, floors = plan.BY_LI, {**floors, **unclimbed(instruments.figures - named(PRESSURES, model.assembly))}
     if search.solved.all():
         search.climb(climbers(search, instruments, effort.starts, step, floors), effort)
     aims = [
@@ -84,7 +98,6 @@ def search_one(
         search.climb([search.past_ripples(rippling, effort.starts // 2, step)], effort)
     if aims and search.solved.all() and search.cycle.roller_pitch and not slow:
         search.climb(search.round_the_cage(aims, step), effort)
-    return search
 
 
 def swing_in_every_lap(search: Search, instruments: Instruments, step: float, floors: Floors, effort: Effort) -> None:
@@ -126,9 +139,12 @@ def cycle_of(model: Model) -> Cycle:
 
 def new_search(model: Model, instruments: Instruments) -> Search:
     """An empty search of one drive."""
-    if isinstance(model, ElasticModel):
-        return elastic_search(model, cycle_of(model), model.assembly.errors.as_one_of_many(), instruments)
-    return Search(cycle_of(model), lambda spots: instruments.read(model.attempt(spots.positions)), 1)
+    cycle = cycle_of(model)
+    if not isinstance(model, ElasticModel):
+        return Search(cycle, lambda spots: instruments.read(model.attempt(spots.positions)), 1)
+    if cycle.laps > 1:
+        return elastic_search(model, cycle, model.assembly.errors.as_one_of_many(), instruments)
+    return Search(cycle, lambda spots: instruments.read(model.attempt(cycle.folded(spots.positions)[0])), 1)
 
 
 def elastic_search(model: ElasticModel, cycle: Cycle, errors: PartErrors, instruments: Instruments) -> Search:

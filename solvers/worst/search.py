@@ -17,7 +17,7 @@ from trochos.solvers.worst.cycle import Cycle
 from trochos.solvers.worst.tally import tally
 
 HIGH, LOW = 1, -1
-_ROWS_AT_ONCE, _FEWEST_SHARED = 360, 24
+_ROWS_AT_ONCE, _FEWEST_SHARED = 360, 160
 _FIRST_CAGE_STEP = 1 / 6  # Of a pitch.
 _PHASES = 1 / 4, 1 / 2, 3 / 4
 _BESIDE = -1.5, -1.0, -0.5, 0.5, 1.0, 1.5  # Steps.

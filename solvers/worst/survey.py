@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trochos.fem.threads import side_by_side
+from trochos.fem.threads import on_all_cores, side_by_side
 from trochos.reducer.assembly.assembly import Assembly
 from trochos.reducer.assembly.positions import Position, Positions
 from trochos.reducer.drives import assembly_of
@@ -25,7 +25,7 @@ from trochos.solvers.worst.figures import Demand, Figures, Settings, named, of_o
 from trochos.solvers.worst.instruments import Instruments, ShaftSeats
 from trochos.solvers.worst.search import HIGH, Aim, Search, Spots
 
-# A figure is not climbed in a later reading if it starts below this share of what an earlier one has reached.
+# A figure is not climbed in a loading whose scan stays below this share of what another's has reached.
 _HOPELESS = 0.95
 _NEAR_TORQUE = 0.15
 _ROWS_AT_ONCE = 2000
@@ -192,8 +192,6 @@ class Surveyor:
         `steps` are positions that the own model has solved anyway. They count too, but do not steer the search.
         Figures in `rough` are read, but not climbed.
         """
-        own: Loading | None = None
-        loadings: list[Loading] = []
         torques = torques if judged else torques[:1]
         plans = [list(self._plan(judged, shown, with_own=not direction)) for direction in range(len(torques))]
         firsts = [(*planned[0][1:3], torque, rough) for planned, torque in zip(plans, torques, strict=True)]
@@ -201,21 +199,18 @@ class Surveyor:
         ways = [(direction, planned, False) for direction, planned in enumerate(plans)]
         if turns_both_ways(self.model):
             ways += [(direction, list(self._plan(judged, shown, False)), True) for direction in range(len(torques))]
+        loadings, judged_ones = list[Loading](), list[Loading]()
         for direction, planned, back in ways:
             for reading, model, instruments, counts in planned:
-                # The own loading is searched in full. The others matter only where they could beat it.
-                reached = worst_of(one.demands for one in loadings)
-                floors = {name: np.array([_HOPELESS * demand.usage]) for name, demand in reached.items()}
-                floors |= loaded.unclimbed(rough)
                 turning = self._turned(model, back)
-                search = loaded.search_one(turning, instruments, *starts[direction], floors)
-                loading = Loading(reading, turning, instruments, search, direction, back)
-                own = own or loading
-                loadings += [loading] * counts
-        assert own is not None
+                instruments.prepare(turning)
+                search = loaded.new_search(turning, instruments)
+                loadings.append(Loading(reading, turning, instruments, search, direction, back))
+                judged_ones += loadings[-1:] * counts
+        _search(loadings, judged_ones, starts, rough)
         if steps:
-            _include(own, steps)
-        return Survey(self.case, own, tuple(loadings), searched=True)
+            _include(loadings[0], steps)
+        return Survey(self.case, loadings[0], tuple(judged_ones), searched=True)
 
     def at(self, solved: Solved, judged: Figures) -> Survey:
         """A survey of those positions only at which the own model is `solved`."""
@@ -276,6 +271,31 @@ class Surveyor:
             if figures:
                 yield reading, model, Instruments(assembly, figures | shown if with_own else figures, shaft), True
             with_own = False
+
+
+def _search(
+    loadings: list[Loading], judged: list[Loading], starts: list[tuple[Positions, float]], rough: Collection[str]
+) -> None:
+    """All loadings side by side, each from the start of its direction.
+
+    The first is the own one, and is searched in full. The others matter only where they could beat what is `judged`.
+    """
+
+    def scan(loading: Loading) -> None:
+        if loading is not own:
+            loaded.scout(loading.search, starts[loading.direction][0])
+        loaded.scan(loading.search, starts[loading.direction][0])
+
+    def climb(loading: Loading) -> None:
+        limits = loaded.unclimbed(rough) if loading is own else floors | loaded.unclimbed(rough)
+        loaded.climb(loading.search, loading.model, loading.instruments, starts[loading.direction][1], limits)
+
+    own = loadings[0]
+    loaded.scout(own.search, starts[0][0])  # Alone, as the first reading makes tables that all of them use.
+    by_work = sorted(loadings, key=lambda one: -len(one.instruments.figures))
+    on_all_cores(scan, by_work)
+    floors = {name: np.array([_HOPELESS * one.usage]) for name, one in worst_of(one.demands for one in judged).items()}
+    on_all_cores(climb, by_work)
 
 
 def can_search(case: Case) -> bool:

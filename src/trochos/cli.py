@@ -1,7 +1,6 @@
 """The command line's grammar and exit status. It imports nothing heavy, so that help comes at once."""
 
 import argparse
-import gc
 import io
 import os
 import signal
@@ -13,12 +12,11 @@ from functools import cache
 
 from trochos import __version__
 from trochos.host.cores import ONE_BLAS_THREAD
+from trochos.host.garbage import own_process, set_aside, without_collection
 from trochos.host.interrupts import interruptible
 from trochos.reducer.exceptions import CaseError, NoSolutionError
 
 BAD_INPUT, NO_SOLUTION, INTERRUPTED = 2, 1, 130
-# Imports make objects that all stay. At the usual 700, looking for garbage among them takes a tenth of a sweep.
-_OBJECTS_PER_COLLECTION = 100_000
 _ALIASES = {"optimise": ["optimize"]}
 
 
@@ -34,14 +32,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     finally:
         if arguments is None:  # The process ends now, and a late Ctrl-C has nothing to say.
             signal.signal(signal.SIGINT, signal.SIG_IGN)
-            gc.freeze()  # Or else Python would look through every object as it ends.
+            set_aside()  # Or else Python would look through every object as it ends.
 
 
 def _set_up_process() -> None:
     """Only for a process that is the command's own."""
     for name, value in ONE_BLAS_THREAD.items():
         os.environ.setdefault(name, value)
-    gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    own_process()
 
 
 def _run(arguments: Sequence[str] | None) -> int:
@@ -49,7 +47,8 @@ def _run(arguments: Sequence[str] | None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # A console may not know a name's letters.
     options = build_parser().parse_args(arguments)
-    from trochos import commands
+    with without_collection():
+        from trochos import commands
 
     try:
         with warnings.catch_warnings():

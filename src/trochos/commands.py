@@ -8,10 +8,12 @@ import shlex
 import subprocess
 import sys
 from argparse import Namespace
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
 import trochos
+from trochos.host.garbage import without_collection
 from trochos.reducer.exceptions import CaseError, NoSolutionError
 from trochos.reducer.load import (
     EXAMPLE_PREFIX,
@@ -35,7 +37,7 @@ if TYPE_CHECKING:
 def new(options: Namespace) -> None:
     """Size a drive, write its commented case file, and print its verdict."""
     _require_absent(options.file)
-    _announce_compiling()
+    _load_solvers()
     if sys.stderr.isatty():
         print("Sizing. This takes some seconds.", file=sys.stderr)
     from trochos.design.sizing.search import size_drive
@@ -70,31 +72,31 @@ def check(options: Namespace) -> None:
 
 def run(options: Namespace) -> None:
     case = _case(options)
-    _announce_compiling()
+    _load_solvers()
     _deliver(trochos.analyse(case), options)
 
 
 def sweep(options: Namespace) -> None:
     case = _case(options)
-    _announce_compiling()
+    _load_solvers()
     _deliver(trochos.sweep(case, steps=options.steps, turns=options.turns, progress=True), options)
 
 
 def compare(options: Namespace) -> None:
     case = _case(options)
-    _announce_compiling()
+    _load_solvers()
     _deliver(trochos.compare(case), options)
 
 
 def rate(options: Namespace) -> None:
     case = _case(options)
-    _announce_compiling()
+    _load_solvers()
     _deliver(trochos.rate(case, options.steps), options)
 
 
 def sensitivity(options: Namespace) -> None:
     """Run and report a sensitivity study. It counts as unsolved if no design has results."""
-    _announce_compiling()
+    _load_solvers()
     _deliver(result := trochos.sensitivity(_study(options), **_study_options(options)), options)
     if not any(design.results for design in result.designs):
         raise NoSolutionError(f"no design has results. The first: {result.designs[0].reason}")
@@ -102,7 +104,7 @@ def sensitivity(options: Namespace) -> None:
 
 def optimise(options: Namespace) -> None:
     """Run and report a Pareto search. It counts as unsolved if the front is empty."""
-    _announce_compiling()
+    _load_solvers()
     _deliver(result := trochos.optimise(_study(options), **_study_options(options)), options)
     if not result.front:
         raise NoSolutionError("no design is feasible and within the limits; widen the bounds or the limits")
@@ -110,7 +112,7 @@ def optimise(options: Namespace) -> None:
 
 def tolerance(options: Namespace) -> None:
     case = _case(options)
-    _announce_compiling()
+    _load_solvers()
     _deliver(trochos.tolerance(case, options.samples, options.seed, options.steps, **_study_options(options)), options)
 
 
@@ -163,7 +165,9 @@ def _inputs(options: Namespace) -> list[Path]:
     return input_files(options.case, parse_settings(options.set))
 
 
-def _announce_compiling() -> None:
+def _load_solvers() -> None:
+    with without_collection():
+        import_module("trochos.solvers.analysis")
     from trochos.native.library import before_compiling
 
     before_compiling.append(lambda: print("Compiling kernels. This is done once, and takes a while.", file=sys.stderr))
