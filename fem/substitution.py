@@ -11,7 +11,7 @@ import numpy as np
 from trochos.fem.factorisation import Factorisation
 from trochos.geometry.vectors import Floats, Ints
 from trochos.native.arrays import Flags1, Floats1, Floats2, Floats3, Ints1, Ints2, part
-from trochos.native.kernels import kernel
+from trochos.native.kernels import brief_kernel, kernel
 from trochos.native.lanes import lanes, put_lanes, zero_lanes
 
 BLOCK = 32
@@ -61,7 +61,7 @@ def reached_nodes(factor: Factorisation, loaded: Ints) -> Ints:
     return np.flatnonzero(reached)
 
 
-@kernel
+@brief_kernel
 def _climb(factor: Factorisation, loaded: Ints1, reached: Flags1) -> None:
     for node in loaded:
         while node < len(reached) and not reached[node]:

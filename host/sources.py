@@ -29,9 +29,9 @@ def module_digest(file: Path) -> str:
     return digest_of(found)
 
 
-def modules_with(line: bytes) -> list[str]:
-    """The names of the modules whose source holds this line."""
-    files = (file for file in _ROOT.rglob("*.py") if b"\n" + line + b"\n" in _source(file))
+def modules_with(*lines: bytes) -> list[str]:
+    """The names of the modules whose source holds one of these lines."""
+    files = (file for file in _ROOT.rglob("*.py") if any(b"\n%b\n" % line in _source(file) for line in lines))
     return [".".join(("trochos", *file.relative_to(_ROOT).with_suffix("").parts)) for file in files]
 
 

@@ -1,6 +1,6 @@
 """Kernels: functions that Numba compiles to machine code, which later runs load without Numba (docs/kernels.md).
 
-    kernels      the three decorators
+    kernels      the decorators
     arrays       the types that a kernel's arguments may have
     layouts      how those lie in memory
     library      the machine code in this process

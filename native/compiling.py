@@ -26,7 +26,7 @@ _UNITS_PER_HELPER = 3
 
 
 def compile_missing() -> None:
-    for name in modules_with(b"@kernel"):
+    for name in modules_with(b"@kernel", b"@brief_kernel"):
         import_module(name)
     missing = [unit for unit in list(units.values()) if _own_size(unit) and not unit.find_code()]
     if not missing:

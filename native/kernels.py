@@ -11,10 +11,10 @@ from trochos.native import library
 from trochos.native.layouts import Group, copy_back
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-Kind = Literal["kernel", "leaf", "inlined"]
+Kind = Literal["kernel", "brief", "leaf", "inlined"]
 
-# It takes the arguments' words and a place for the result, and returns zero if all went well. ctypes lifts the GIL.
-_ENTRY = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_char_p, ctypes.POINTER(ctypes.c_double))
+# It takes the arguments' words and a place for the result, and returns zero if all went well.
+_SIGNATURE = ctypes.c_int32, ctypes.c_char_p, ctypes.POINTER(ctypes.c_double)
 
 
 class Kernel:
@@ -23,6 +23,7 @@ class Kernel:
     def __init__(self, function: Callable[..., Any], kind: Kind) -> None:
         update_wrapper(self, function)
         self.function, self.kind = function, kind
+        self.has_entry = kind in ("kernel", "brief")
         self.symbol = f"{function.__module__}.{function.__name__}"
         self.entry_symbol = f"{self.symbol}.entry"
         self.parameters = dict(function.__annotations__)
@@ -36,9 +37,10 @@ class Kernel:
 
     @cached_property
     def _entry(self) -> Any:
-        if self.kind != "kernel":
+        if not self.has_entry:
             raise TypeError(f"only kernels may call {self.symbol}")
-        return _ENTRY(library.address_of(self.unit, self.entry_symbol))
+        entry = ctypes.PYFUNCTYPE(*_SIGNATURE) if self.kind == "brief" else ctypes.CFUNCTYPE(*_SIGNATURE)
+        return entry(library.address_of(self.unit, self.entry_symbol))
 
     def __call__(self, *values: Any) -> Any:
         words, copies = self.arguments.pack(values)
@@ -50,8 +52,13 @@ class Kernel:
 
 
 def kernel(function: Function) -> Function:
-    """Python may call it, and so may other kernels. It returns one number or nothing."""
+    """Python may call it, and so may other kernels. It lifts the GIL, and returns one number or nothing."""
     return cast(Function, Kernel(function, "kernel"))
+
+
+def brief_kernel(function: Function) -> Function:
+    """A kernel that keeps the GIL, as getting that back would take longer than its work."""
+    return cast(Function, Kernel(function, "brief"))
 
 
 def leaf(function: Function) -> Function:

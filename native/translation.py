@@ -92,7 +92,7 @@ class _Module:
             lowered.function.attributes.add("alwaysinline")
         if kernel.kind == "inlined" or kernel.function.__name__.startswith("_"):
             lowered.function.linkage = "internal"
-        if kernel.kind == "kernel":
+        if kernel.has_entry:
             self._define_entry(kernel)
 
     def _define_entry(self, kernel: Kernel) -> None:

@@ -43,17 +43,16 @@ class Strips(NamedTuple):
     def boundary_stress(self, rows: slice = slice(None), points: Ints | None = None) -> NDArray[np.float32]:
         """The stress along the boundary, MPa as (step, point), at all gauge points or at those given."""
         scale = 1 / self.disc.sheet.thickness
-        return reduce(
-            iadd,
-            (self._read(gauges, self._loads(rows, scale * force[rows]), points) for gauges, force in self._kinds()),
-        )
+        parts = (self._read(gauges, self._loads(rows, scale * force[rows]), points) for gauges, force in self._kinds())
+        stress = reduce(iadd, parts)
+        return self.disc.gauges.at_nodes(stress) if points is None else stress
 
     def _read(self, gauges: Gauges, loads: StripLoads, points: Ints | None) -> NDArray[np.float32]:
         if points is not None:
             return loads.responses(gauges.table_at(tuple(points)))
         # For a few steps, substitution through the factor is cheaper than building the table.
         if len(self.force) <= BLOCK and not gauges.has_table:
-            return gauges.read(loads.patch_forces(self.disc.patches.shape[1])).T.astype(np.float32)
+            return gauges.read(loads.patch_forces(self.disc.patches.shape[1])).astype(np.float32)
         return loads.responses(gauges.table)
 
     def stress(self) -> DiscStress:

@@ -15,7 +15,7 @@ from scipy.sparse import coo_array, csc_array, csr_array, hstack
 
 from trochos.fem.factored_body import FactoredBody
 from trochos.fem.held_body import HeldBody
-from trochos.fem.loops import convolved
+from trochos.fem.loops import convolved, with_midway
 from trochos.fem.patches import strain_gauges
 from trochos.fem.stiffness_matrix import Matrix
 from trochos.geometry.curves import Circle
@@ -27,9 +27,9 @@ from trochos.solvers.sheets.local_strain import local_strain
 
 BOUNDARY_KEYS = "point", "curve", "on_rim", "highest", "lowest"
 DISC_REGIONS, RING_REGIONS = ("rim", "web"), ("teeth", "back")
+_PATCHES_AT_ONCE = 256
 # A gauge's weight undoes its own smoothing up to the fourth difference. This is the next term of that series.
 _SHARPER = np.array([0, 0, 0, 1, 0, 0, 0]) - 41 / 7560 * np.array([1, -6, 15, -20, 15, -6, 1])
-_MIDWAY = np.array([-5, 49, -245, 1225, 1225, -245, 49, -5, 0]) / 2048  # Interpolates half a knot ahead.
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +80,7 @@ def knots_in_contact(section: Section, knots: tuple[Knots, ...]) -> Flags:
 
 def table_bytes(patched: Flags) -> float:
     """What a layer's tables of compliance and stress take, for pressure or for friction."""
-    return 4.0 * int(patched.sum()) * (int(patched.sum()) + 2 * len(patched))
+    return 4.0 * int(patched.sum()) * (int(patched.sum()) + len(patched))
 
 
 class Gauges:
@@ -102,34 +102,39 @@ class Gauges:
         self._chosen: tuple[tuple[int, ...], NDArray[np.float32]] | None = None
 
     def read(self, forces: Floats) -> Floats:
-        """The stress (node, load case) under patch forces (patch, load case)."""
+        """The stress (load case, knot) under patch forces (patch, load case)."""
         strains = self._strains.T @ self.body.displacements(self.patches @ forces)
         strains[self.patched] += self._relief @ forces
-        return self._stress(strains.T).T
+        return self._sharpened(strains.T)
 
     @cached_property
     def table(self) -> NDArray[np.float32]:
-        """The stress under a unit force on each patch, as (patch, node)."""
-        table = np.empty((self.patches.shape[1], 2 * len(self.patched)), np.float32)
+        """The stress under a unit force on each patch, as (patch, knot)."""
+        table = np.empty((self.patches.shape[1], len(self.patched)), np.float32)
         relief, gauge_of = self._relief.tocsc(), np.flatnonzero(self.patched)
 
         def fill(some: slice, strains: Floats) -> None:
             starts = relief.indptr[some.start : some.stop + 1]
             entries, rows = slice(starts[0], starts[-1]), np.repeat(np.arange(len(strains)), np.diff(starts))
             strains[rows, gauge_of[relief.indices[entries]]] += relief.data[entries]
-            table[some] = self._stress(strains)
+            table[some] = self._sharpened(strains)
 
         self.body.respond(self._strains, self.patches, fill)
         return table
+
+    def at_nodes(self, stress: NDArray[np.float32]) -> NDArray[np.float32]:
+        """From (load case, knot) to (load case, node): a mid-side node follows each knot."""
+        return with_midway(stress, [marks.count for marks in self.knots])
 
     @property
     def has_table(self) -> bool:
         return "table" in vars(self)
 
     def table_at(self, nodes: tuple[int, ...]) -> NDArray[np.float32]:
-        """Some columns of `table`. The last choice is kept."""
+        """`table` at some nodes. The last choice is kept."""
         if not (chosen := self._chosen) or chosen[0] != nodes:
-            chosen = self._chosen = nodes, np.ascontiguousarray(self.table[:, nodes])
+            parts = np.array_split(self.table, len(self.table) // _PATCHES_AT_ONCE + 1)
+            chosen = self._chosen = nodes, np.concatenate([self.at_nodes(one).take(nodes, axis=1) for one in parts])
         return chosen[1]
 
     @cached_property
@@ -213,12 +218,9 @@ class Gauges:
         places = gauge.ravel(), patch.repeat(len(weights))
         return coo_array(((weights / self._speed[self.patched][gauge]).ravel(), places)).tocsr()
 
-    def _stress(self, strain: Floats) -> Floats:
-        """The stress (load case, node), from the strain (load case, gauge) and its relief (theory.md, Eq. 36)."""
-        counts, stress = [marks.count for marks in self.knots], np.empty((*strain.shape, 2))
-        stress[..., 0] = at_knots = convolved(strain, _SHARPER, counts)
-        stress[..., 1] = convolved(at_knots, _MIDWAY, counts)
-        return stress.reshape(len(strain), -1)
+    def _sharpened(self, strain: Floats) -> Floats:
+        """The stress at the knots, from the gauges' strain with its relief (theory.md, Eq. 36)."""
+        return convolved(strain, _SHARPER, [marks.count for marks in self.knots])
 
 
 def _like_points(points: Floats, order: int) -> tuple[Ints, Ints]:

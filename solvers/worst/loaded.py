@@ -1,10 +1,10 @@
 """The search for the positions at which a loaded stage is worst off."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from trochos.geometry.vectors import Flags, Floats, Ints
+from trochos.geometry.vectors import Floats, Ints
 from trochos.reducer.assembly.positions import Positions
 from trochos.reducer.shape.manufacturing_errors import PartErrors
 from trochos.solvers.linear.tableau import Tableau
@@ -58,46 +58,51 @@ def broad_positions(
 def search_one(model: Model, instruments: Instruments, positions: Positions, step: float) -> Search:
     """Solve `positions`, and climb from the best."""
     search = new_search(model, instruments)
-    scout(search, positions)
-    scan(search, positions)
+    scout(search, [positions])
+    scan(search, [positions])
     climb(search, model, instruments, step, {})
     return search
 
 
-def scout(search: Search, positions: Positions) -> None:
-    """Visit a few of `positions`. One without a solution takes long to give up, so these go ahead."""
-    search.visit(Spots.of_one(positions.at(_scouts(positions))))
+def scout(search: Search, starts: Sequence[Positions]) -> None:
+    """Visit a few of each variant's positions. One without a solution takes long to give up, so these go ahead."""
+    search.visit(_spots(starts, scouts=True))
 
 
-def scan(search: Search, positions: Positions) -> None:
-    """Visit the others. Where one has no solution, the worst is known already."""
-    if search.solved.all():
-        search.visit(Spots.of_one(positions.at(~_scouts(positions))))
+def scan(search: Search, starts: Sequence[Positions]) -> None:
+    """Visit the others. On a variant where one has no solution, the worst is known already."""
+    others = _spots(starts, scouts=False)
+    search.visit(others.at(search.balanced[others.variant]))
 
 
-def _scouts(positions: Positions) -> Flags:
-    return np.arange(positions.size) % max(positions.size // _SCOUTS, 1) == 0
+def _spots(starts: Sequence[Positions], scouts: bool) -> Spots:
+    parts = (one.at((np.arange(one.size) % max(one.size // _SCOUTS, 1) == 0) == scouts) for one in starts)
+    return Spots.joined(Spots(np.full(one.size, variant), one) for variant, one in enumerate(parts))
 
 
 def climb(search: Search, model: Model, instruments: Instruments, step: float, floors: Floors) -> None:
-    """Go on from the best of the positions that were scanned."""
+    """Go on from the best of the positions that were scanned, on each variant while all of its have a solution."""
     effort, slow = plan.THOROUGH, model.traits.meshes_each_position
     if slow:  # Only the pressures peak sharply enough to lie apart from the scout's.
         effort, floors = plan.BY_LI, {**floors, **unclimbed(instruments.figures - named(PRESSURES, model.assembly))}
-    if search.solved.all():
-        search.climb(climbers(search, instruments, effort.starts, step, floors), effort)
-    aims = [
-        aim
+
+    def if_balanced() -> Floors:
+        balanced = search.balanced
+        return {aim.name: np.where(balanced, floors.get(aim.name, -np.inf), np.inf) for aim in search.best}
+
+    search.climb(climbers(search, instruments, effort.starts, step, if_balanced()), effort)
+    aims = {
+        aim: best[:, 0] >= floors.get(aim.name, -np.inf)
         for aim, best in search.best.items()
-        if aim.name not in instruments.fields and best >= floors.get(aim.name, -np.inf)
-    ]
-    if search.solved.all() and not slow:
-        swing_in_every_lap(search, instruments, step, floors, effort)
+        if aim.name not in instruments.fields
+    }
+    if not slow:
+        swing_in_every_lap(search, instruments, step, if_balanced(), effort)
     # The disc's stress ripples as a contact passes the mesh's nodes, and a climb stops at the first crest.
-    if (rippling := Aim(Figure.DISC_STRESS, HIGH)) in aims and search.solved.all():
-        search.climb([search.past_ripples(rippling, effort.starts // 2, step)], effort)
-    if aims and search.solved.all() and search.cycle.roller_pitch and not slow:
-        search.climb(search.round_the_cage(aims, step), effort)
+    if (rippling := Aim(Figure.DISC_STRESS, HIGH)) in aims and (variants := aims[rippling] & search.balanced).any():
+        search.climb([search.past_ripples(rippling, variants, effort.starts // 2, step)], effort)
+    if aims and search.cycle.roller_pitch and not slow:
+        search.climb(search.round_the_cage({aim: own & search.balanced for aim, own in aims.items()}, step), effort)
 
 
 def swing_in_every_lap(search: Search, instruments: Instruments, step: float, floors: Floors, effort: Effort) -> None:
@@ -137,14 +142,15 @@ def cycle_of(model: Model) -> Cycle:
     return Cycle.of(model.assembly) if model.traits.deforms else Cycle(model.assembly, 1)
 
 
-def new_search(model: Model, instruments: Instruments) -> Search:
-    """An empty search of one drive."""
+def new_search(model: Model, instruments: Instruments, torques: int = 1) -> Search:
+    """An empty search of one drive, with a variant for each of so many torques."""
     cycle = cycle_of(model)
     if not isinstance(model, ElasticModel):
-        return Search(cycle, lambda spots: instruments.read(model.attempt(spots.positions)), 1)
+        return Search(cycle, lambda spots: instruments.read(model.attempt(spots.positions)), torques)
     if cycle.laps > 1:
-        return elastic_search(model, cycle, model.assembly.errors.as_one_of_many(), instruments)
-    return Search(cycle, lambda spots: instruments.read(model.attempt(cycle.folded(spots.positions)[0])), 1)
+        alike = model.assembly.errors.as_one_of_many().at(np.zeros(torques, np.int64))
+        return elastic_search(model, cycle, alike, instruments)
+    return Search(cycle, lambda spots: instruments.read(model.attempt(cycle.folded(spots.positions)[0])), torques)
 
 
 def elastic_search(model: ElasticModel, cycle: Cycle, errors: PartErrors, instruments: Instruments) -> Search:

@@ -4,7 +4,7 @@ Positions are first visited broadly, and the best are then climbed from by a com
 solved counts for every reading. A variant is one drive under one torque; a tolerance study has many.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,7 +17,7 @@ from trochos.solvers.worst.cycle import Cycle
 from trochos.solvers.worst.tally import tally
 
 HIGH, LOW = 1, -1
-_ROWS_AT_ONCE, _FEWEST_SHARED = 360, 160
+_ROWS_AT_ONCE, _FEWEST_SHARED = 360, 100
 _FIRST_CAGE_STEP = 1 / 6  # Of a pitch.
 _PHASES = 1 / 4, 1 / 2, 3 / 4
 _BESIDE = -1.5, -1.0, -0.5, 0.5, 1.0, 1.5  # Steps.
@@ -100,6 +100,22 @@ class Search:
     def extreme(self, aim: Aim) -> Floats:
         return aim.side * self.best[aim]
 
+    @property
+    def balanced(self) -> Flags:
+        """For each variant: whether all of its spots have a solution."""
+        return np.asarray(np.bincount(self.spots.variant[~self.solved], minlength=self.variants) == 0)
+
+    def of_variant(self, variant: int, figures: Container[str]) -> "Search":
+        """What was found of some figures on one variant, as a search of its own."""
+        own, part = self.spots.variant == variant, Search(self.cycle, self.read, 1)
+        part.spots, part.solved = Spots.of_one(self.spots.positions.at(own)), self.solved[own]
+        numbers = np.maximum(np.cumsum(own) - 1, 0)
+        for aim in (aim for aim in self.best if aim.name in figures):
+            part.best[aim], part.at[aim] = self.best[aim][[variant]], numbers[self.at[aim][[variant]]]
+            if aim in self._history:
+                part._history[aim] = [np.concatenate(self._history[aim])[own]]
+        return part
+
     def visit(self, spots: Spots) -> None:
         self._score(spots, np.full(len(spots.variant), -1), np.zeros(len(spots.variant), np.int64))
 
@@ -122,32 +138,36 @@ class Search:
         order = np.lexsort([-score[rows], cell, variant[rows]])
         rows, cell = rows[order], cell[order]
         rows = rows[(np.diff(cell, prepend=np.nan) != 0) | (np.diff(variant[rows], prepend=-1) != 0)]
-        rows = rows[np.lexsort([-score[rows], variant[rows]])]
-        rows = rows[np.arange(len(rows)) - np.searchsorted(variant[rows], variant[rows]) < count]
-        return self._climbers(aim, np.zeros(len(rows), np.int64), rows, score[rows], step)
+        return self._from_best(aim, rows, score, count, step)
 
-    def round_the_cage(self, aims: list[Aim], step: float) -> list[Climbers]:
-        """Climbers for figures of one variant, after each one's best crank angle is tried with the cage elsewhere.
+    def round_the_cage(self, aims: Mapping[Aim, Flags], step: float) -> list[Climbers]:
+        """Climbers for figures on some variants, after each one's best crank angle is tried with the cage elsewhere.
 
         A peak may be narrower than the scan's steps, and then only one phase of the cage has been tried on it.
         """
-        best, first = self.spots.at(np.unique([self.at[aim] for aim in aims])), len(self.solved)
+        best = self.spots.at(np.unique(np.concatenate([self.at[aim][variants, 0] for aim, variants in aims.items()])))
+        first = len(self.solved)
         self.visit(Spots.joined(best._replace(positions=self.cycle.moved(best.positions, 0.0, by)) for by in _PHASES))
-        return [self._from_visits(aim, first, len(_PHASES), step) for aim in aims]
+        return [self._from_visits(aim, variants, first, len(_PHASES), step) for aim, variants in aims.items()]
 
-    def past_ripples(self, aim: Aim, count: int, step: float) -> Climbers:
-        """Visit crank angles beside the best peaks of a figure that ripples, and start from the best. One variant."""
-        peaks, first = self.spots.at(self.from_peaks(aim, np.ones(1, bool), count, step).spot), len(self.solved)
+    def past_ripples(self, aim: Aim, variants: Flags, count: int, step: float) -> Climbers:
+        """Visit crank angles beside the best peaks of a figure that ripples, and start from the best."""
+        peaks, first = self.spots.at(self.from_peaks(aim, variants, count, step).spot), len(self.solved)
         self.visit(
             Spots.joined(peaks._replace(positions=self.cycle.moved(peaks.positions, by * step)) for by in _BESIDE)
         )
-        return self._from_visits(aim, first, count, step / 2)
+        return self._from_visits(aim, variants, first, count, step / 2)
 
-    def _from_visits(self, aim: Aim, first: int, count: int, step: float) -> Climbers:
-        """The best few among the spots from number `first` on."""
+    def _from_visits(self, aim: Aim, variants: Flags, first: int, count: int, step: float) -> Climbers:
+        """The best few of each of these variants, among the spots from number `first` on."""
         score = np.concatenate(self._history[aim])
-        rows = first + np.argsort(-score[first:])[:count]
-        rows = rows[score[rows] > -np.inf]
+        rows = first + np.flatnonzero(variants[self.spots.variant[first:]] & (score[first:] > -np.inf))
+        return self._from_best(aim, rows, score, count, step)
+
+    def _from_best(self, aim: Aim, rows: Ints, score: Floats, count: int, step: float) -> Climbers:
+        variant = self.spots.variant
+        rows = rows[np.lexsort([-score[rows], variant[rows]])]
+        rows = rows[np.arange(len(rows)) - np.searchsorted(variant[rows], variant[rows]) < count]
         return self._climbers(aim, np.zeros(len(rows), np.int64), rows, score[rows], step)
 
     def from_points(self, aim: Aim, variants: Ints, columns: Ints, step: float) -> Climbers:
@@ -173,7 +193,8 @@ class Search:
         """Solve each distinct spot once. Returns each one's score for its aim, by rank in `best`, and its number."""
         folded, laps = self.cycle.folded(spots.positions)
         # In this order, each solution is a good start for the next.
-        order = np.lexsort([spots.variant, laps, self.cycle.phase(folded).round(3), folded.crank_angle.round(2)])
+        phase, angle = self.cycle.phase(folded).round(3), folded.crank_angle.round(2)
+        order = np.lexsort([spots.variant, laps, phase, angle, folded.torque < 0])
         exact = np.column_stack([spots.variant, *spots.positions])[order]
         fresh = np.append(True, (np.diff(exact, axis=0) != 0).any(axis=1))[: len(order)]
         numbers, scores = np.empty(len(order), np.int64), np.full(len(order), -np.inf)
@@ -182,8 +203,8 @@ class Search:
             rows = numbers - len(self.solved)
             self.record(some, readings)
             here = (rows >= 0) & (rows < len(some.variant))
-            for rank, aim in enumerate(self.best):
-                asking = np.flatnonzero(here & (aims == rank))
+            for rank in np.unique(aims[here & (aims >= 0)]).tolist():
+                aim, asking = list(self.best)[rank], np.flatnonzero(here & (aims == rank))
                 found = aim.side * readings.values[aim][rows[asking], columns[asking]]
                 scores[asking] = np.where(readings.solved[rows[asking]], found, -np.inf)
         return scores, numbers
@@ -207,8 +228,8 @@ class Search:
     def _standing(self, climbers: Climbers) -> tuple[Floats, Floats]:
         """For each climber: the score to beat, and the size of its reading."""
         best, scale = np.empty((2, len(climbers.aim)))
-        for rank, (aim, scores) in enumerate(self.best.items()):
-            own = climbers.aim == rank
+        for rank in np.unique(climbers.aim).tolist():
+            own, (aim, scores) = climbers.aim == rank, list(self.best.items())[rank]
             variant, column = self.spots.variant[climbers.spot[own]], climbers.column[own]
             opposite = self.best.get(Aim(aim.name, -aim.side))
             best[own] = scores[variant, column]

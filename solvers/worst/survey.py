@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trochos.fem.threads import on_all_cores, side_by_side
+from trochos.fem.threads import side_by_side
 from trochos.reducer.assembly.assembly import Assembly
 from trochos.reducer.assembly.positions import Position, Positions
 from trochos.reducer.drives import assembly_of
@@ -24,9 +24,8 @@ from trochos.solvers.worst import loaded, plan
 from trochos.solvers.worst.figures import Demand, Figures, Settings, named, of_output_pins
 from trochos.solvers.worst.instruments import Instruments, ShaftSeats
 from trochos.solvers.worst.search import HIGH, Aim, Search, Spots
+from trochos.solvers.worst.tasks import Task, search_all, turned
 
-# A figure is not climbed in a loading whose scan stays below this share of what another's has reached.
-_HOPELESS = 0.95
 _NEAR_TORQUE = 0.15
 _ROWS_AT_ONCE = 2000
 
@@ -199,18 +198,19 @@ class Surveyor:
         ways = [(direction, planned, False) for direction, planned in enumerate(plans)]
         if turns_both_ways(self.model):
             ways += [(direction, list(self._plan(judged, shown, False)), True) for direction in range(len(torques))]
-        loadings, judged_ones = list[Loading](), list[Loading]()
-        for direction, planned, back in ways:
-            for reading, model, instruments, counts in planned:
-                turning = self._turned(model, back)
-                instruments.prepare(turning)
-                search = loaded.new_search(turning, instruments)
-                loadings.append(Loading(reading, turning, instruments, search, direction, back))
-                judged_ones += loadings[-1:] * counts
-        _search(loadings, judged_ones, starts, rough)
+        tasks = [
+            Task(direction, back, model, instruments, counts, reading)
+            for direction, planned, back in ways
+            for reading, model, instruments, counts in planned
+        ]
+        loadings = [
+            Loading(task.reading, model, task.instruments, search, task.direction, task.turned_back)
+            for task, (model, search) in zip(tasks, search_all(tasks, starts, rough), strict=True)
+        ]
         if steps:
             _include(loadings[0], steps)
-        return Survey(self.case, loadings[0], tuple(judged_ones), searched=True)
+        counted = tuple(one for one, task in zip(loadings, tasks, strict=True) if task.counts)
+        return Survey(self.case, loadings[0], counted, searched=True)
 
     def at(self, solved: Solved, judged: Figures) -> Survey:
         """A survey of those positions only at which the own model is `solved`."""
@@ -231,14 +231,11 @@ class Surveyor:
         loadings = []
         for loading in survey.judged:
             model = next(one.model for one in self.readings if one.reading.assumed == loading.reading.assumed)
-            model = self._turned(model, loading.turned_back)
+            model = turned(model, loading.turned_back)
             search, positions = loaded.new_search(model, loading.instruments), loading.critical_positions
             search.visit(Spots.of_one(positions.under(share * positions.torque)))
             loadings.append(replace(loading, model=model, search=search))
         return Survey(self.case, loadings[0], tuple(loadings), searched=False)
-
-    def _turned(self, model: Model, back: bool) -> Model:
-        return model.rubbed(model.rubbing.reversed) if back else model
 
     def _start(
         self, model: Model, instruments: Instruments, torque: float, rough: Collection[str]
@@ -271,31 +268,6 @@ class Surveyor:
             if figures:
                 yield reading, model, Instruments(assembly, figures | shown if with_own else figures, shaft), True
             with_own = False
-
-
-def _search(
-    loadings: list[Loading], judged: list[Loading], starts: list[tuple[Positions, float]], rough: Collection[str]
-) -> None:
-    """All loadings side by side, each from the start of its direction.
-
-    The first is the own one, and is searched in full. The others matter only where they could beat what is `judged`.
-    """
-
-    def scan(loading: Loading) -> None:
-        if loading is not own:
-            loaded.scout(loading.search, starts[loading.direction][0])
-        loaded.scan(loading.search, starts[loading.direction][0])
-
-    def climb(loading: Loading) -> None:
-        limits = loaded.unclimbed(rough) if loading is own else floors | loaded.unclimbed(rough)
-        loaded.climb(loading.search, loading.model, loading.instruments, starts[loading.direction][1], limits)
-
-    own = loadings[0]
-    loaded.scout(own.search, starts[0][0])  # Alone, as the first reading makes tables that all of them use.
-    by_work = sorted(loadings, key=lambda one: -len(one.instruments.figures))
-    on_all_cores(scan, by_work)
-    floors = {name: np.array([_HOPELESS * one.usage]) for name, one in worst_of(one.demands for one in judged).items()}
-    on_all_cores(climb, by_work)
 
 
 def can_search(case: Case) -> bool:

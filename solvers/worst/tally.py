@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from trochos.geometry.vectors import Flags, Floats, Ints
 from trochos.native.arrays import Flags1, Floats1, Floats2, Ints1, Ints2, Singles2
-from trochos.native.kernels import inlined, kernel
+from trochos.native.kernels import brief_kernel, inlined
 
 
 def tally(
@@ -15,14 +15,14 @@ def tally(
     (_tally_singles if values.dtype == np.float32 else _tally)(values, side, variant, solved, first, best, at)
 
 
-@kernel
+@brief_kernel
 def _tally(values: Floats2, side: int, variant: Ints1, solved: Flags1, first: int, best: Floats2, at: Ints2) -> None:
     for row in range(len(values)):
         for column in range(values.shape[1] if solved[row] else 0):
             _keep(side * values[row, column], first + row, best[variant[row]], at[variant[row]], column)
 
 
-@kernel
+@brief_kernel
 def _tally_singles(
     values: Singles2, side: int, variant: Ints1, solved: Flags1, first: int, best: Floats2, at: Ints2
 ) -> None:
