@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any, Generic, TypeVar
 
-from trochos.host.cores import ONE_BLAS_THREAD, usable_cores
+from trochos.host.cores import HELPER_THREAD, ONE_BLAS_THREAD, usable_cores
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -101,7 +101,7 @@ def _helpers(process: int) -> "queue.SimpleQueue[Callable[[], None]]":
             requests.get()()
 
     for _ in range(usable_cores() - 1):
-        threading.Thread(target=serve, name="trochos", daemon=True).start()
+        threading.Thread(target=serve, name=HELPER_THREAD, daemon=True).start()
     return requests
 
 

@@ -6,6 +6,8 @@ from pathlib import Path
 
 ONE_BLAS_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 """An environment in which NumPy and SciPy start no threads."""
+HELPER_THREAD = "trochos-helper"
+"""The name of each thread that waits for work on another core."""
 # A container's share of the processors, in the second and the first version of Linux's control groups.
 _QUOTAS = "/sys/fs/cgroup/cpu.max", "/sys/fs/cgroup/cpu/cpu.cfs_quota_us"
 _UNLIMITED = "max", "-1"

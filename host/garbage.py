@@ -13,6 +13,10 @@ def own_process() -> None:
     _owns_process = True
 
 
+def owns_process() -> bool:
+    return _owns_process
+
+
 @contextmanager
 def without_collection() -> Iterator[None]:
     """For imports and the compiler. Among their objects, the collector would take a tenth of the time."""

@@ -2,7 +2,8 @@
 
 import base64
 import re
-from collections.abc import Mapping
+import secrets
+from collections.abc import Callable, Mapping
 from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -11,7 +12,7 @@ from trochos.reports.files import printable
 from trochos.reports.page.assumptions import assumptions
 from trochos.reports.page.crank_slider import beside_rigid, turntable_data
 from trochos.reports.page.inputs import input_files, input_tables
-from trochos.reports.plots.figures import image_bytes
+from trochos.reports.plots.images import image_bytes
 from trochos.reports.tables import Listing, shown
 from trochos.reports.views import view_of
 from trochos.reports.views.base import Plot, Turntable, View, state_of
@@ -22,14 +23,15 @@ _SIGNS = {r"(?<=[Nga])\*(?=m)": "·", r"(?<=m)\^2": "²", r"(?<=m)\^3": "³", r"
 _SCRIPT = "repeat.py"
 
 
-def report_html(result: Result, view: View, images: Mapping[str, bytes]) -> str:
-    """`images` holds each of the view's plots as a PNG."""
-    return (
+def report_html(result: Result, view: View, images: Callable[[], Mapping[str, bytes]]) -> str:
+    """`images` gives each of the view's plots as a PNG. It is asked last, as other cores may still be drawing them."""
+    mark = secrets.token_hex(16)
+    page = (
         _environment()
         .get_template("report.html")
         .render(
             view=view,
-            image=lambda plot: _png(images[plot.name]),
+            image=lambda plot: f"{mark}{plot.name}{mark}",
             turntable_data=turntable_data,
             beside_rigid=beside_rigid,
             inputs=input_tables(result),
@@ -40,6 +42,7 @@ def report_html(result: Result, view: View, images: Mapping[str, bytes]) -> str:
             format=result.format,
         )
     )
+    return "".join(_png(images()[piece]) if place % 2 else piece for place, piece in enumerate(page.split(mark)))
 
 
 def notebook_html(result: Result) -> str:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib import patches
 from matplotlib.axes import Axes
-from matplotlib.collections import PatchCollection
+from matplotlib.collections import LineCollection, PatchCollection
 from matplotlib.figure import Figure
 
 from trochos.geometry.arcs import ArcChain
@@ -201,7 +201,9 @@ def number_row(axes: Axes, assembly: Assembly, contacts: ContactSet, position: P
     places, ink = placed.hub + (placed.centres - placed.hub) * outward, paint_of(assembly, contacts.name).ink
     for index in present[:: (assembly.size_of(contacts) - len(contacts.cylinders.omitted)) // _MOST_NUMBERS + 1]:
         x, y = places[index]
-        axes.text(x, y, str(contacts.first + index + 1), color=ink, fontsize=7.5, ha="center", va="center")
+        axes.text(
+            x, y, str(contacts.first + index + 1), color=ink, fontsize=7.5, ha="center", va="center", in_layout=False
+        )
 
 
 def _number_radius(assembly: Assembly, loaded: LoadedLayer, contacts: ContactSet) -> float:
@@ -225,8 +227,8 @@ def _draw_lines_of_action(
         if pitch is None:
             continue
         group, ink = loads.group(contacts.name), paint_of(assembly, contacts.name).ink
-        for point in group.point[group.force > 0]:
-            axes.plot(*np.transpose([point, pitch]), color=ink, linewidth=0.4, alpha=0.35)
+        lines = [[point, pitch] for point in group.point[group.force > 0]]
+        axes.add_collection(LineCollection(np.array(lines), color=ink, linewidth=0.4, alpha=0.35, zorder=2))
         axes.plot(*pitch, "o", color="black", markersize=4, label=label)
         label = "_listed once"
 

@@ -2,18 +2,14 @@
 
 import io
 import textwrap
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from PIL import Image
 
 from trochos.geometry.vectors import Floats
 from trochos.reports.files import printable
+from trochos.reports.plots.images import any_script
 
 DISC_COLOURS = ("#1f6fb2", "#c2410c", "#6d4aa7")
 _DIMENSION_INK = "#b3261e"
@@ -27,7 +23,10 @@ Notes = dict[str, Arrow]
 class _Figure(Figure):
     def _repr_png_(self) -> bytes:
         """A notebook shows only pyplot's figures by itself."""
-        return image_bytes(self, dpi=100)
+        buffer = io.BytesIO()
+        with any_script():
+            self.savefig(buffer, format="png", dpi=100)
+        return buffer.getvalue()
 
 
 def new_figure(
@@ -68,25 +67,3 @@ def label_column(axes: Axes, notes: Notes, x: float, reach: float, middle: float
         axes.plot(*start, ".", color=_DIMENSION_INK, markersize=4)
         axes.plot([end[0], x], [end[1], y], color=_DIMENSION_INK, linewidth=0.4, linestyle=":")
         axes.text(1.01 * x, y, text, ha="left" if x > 0 else "right", va="center", fontsize=9)
-
-
-@contextmanager
-def any_script() -> Iterator[None]:
-    """A name may hold letters that the font lacks. They show as boxes, and need no warning."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        yield
-
-
-def image_bytes(figure: Figure, dpi: int = 130) -> bytes:
-    """A figure as a PNG. `savefig` would lay it out and draw it twice."""
-    buffer, own_dpi, canvas = io.BytesIO(), figure.dpi, FigureCanvasAgg(figure)
-    figure.set_dpi(dpi)
-    try:
-        with any_script():
-            canvas.draw()  # type: ignore[no-untyped-call]
-        pixels = Image.fromarray(np.asarray(canvas.buffer_rgba()))  # type: ignore[no-untyped-call]
-        pixels.convert("RGB").save(buffer, "png", dpi=(dpi, dpi), compress_level=3)
-    finally:
-        figure.set_dpi(own_dpi)
-    return buffer.getvalue()

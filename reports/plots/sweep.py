@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -72,10 +73,15 @@ def transmission_error(result: SweepResult) -> Figure:
         order, amplitude = result.spectrum
         count = max(int(np.flatnonzero(amplitude >= 0.01 * amplitude.max())[-1]) + 2, 20)
         if count <= _MOST_BARS:
-            below[0].bar(order[:count], amplitude[:count], 0.6 * order[0], color=DISC_COLOURS[0])
+            sides, tops = (
+                order[:count, None] + 0.3 * order[0] * np.array([-1, -1, 1, 1]),
+                np.outer(amplitude[:count], [0, 1, 1, 0]),
+            )
+            below[0].add_collection(PolyCollection(list(np.stack([sides, tops], axis=-1)), color=DISC_COLOURS[0], lw=0))
+            below[0].autoscale_view()
         else:
             below[0].vlines(order[:count], 0, amplitude[:count], color=DISC_COLOURS[0])
-            below[0].set_ylim(bottom=0)
+        below[0].set_ylim(bottom=0)
         below[0].xaxis.set_major_locator(MaxNLocator(integer=True))
         label_chart(below[0], "Cycles per crank turn", "Amplitude (arcsec)")
     return figure

@@ -1,12 +1,13 @@
 """A result as a folder of files."""
 
 import warnings
-from collections.abc import Callable, Iterable, Iterator
-from functools import partial
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cache, partial
 from pathlib import Path
 
 from trochos.design.studies.pareto import Optimisation
 from trochos.design.tolerance.monte_carlo import ToleranceResult
+from trochos.host.forks import started
 from trochos.reducer.exceptions import CaseError
 from trochos.reducer.load import case_text
 from trochos.reducer.schema.case import Case
@@ -20,12 +21,12 @@ from trochos.reports.files import (
     write_csv,
 )
 from trochos.reports.page import report_html
-from trochos.reports.plots.figures import image_bytes
+from trochos.reports.plots.images import image_bytes
 from trochos.reports.plots.stress.scales import StressRange
 from trochos.reports.saving.folder import LIST_FILE, replacing
 from trochos.reports.saving.vtu import fields_of, write_field
 from trochos.reports.views import view_of
-from trochos.reports.views.base import CsvTable, View
+from trochos.reports.views.base import CsvTable, Plot, View
 from trochos.solvers.results.base import Result
 
 _POINT = "# A point of a Pareto front, written by `trochos optimise`. Its figures are for --steps {}.\n"
@@ -35,26 +36,36 @@ def save(
     result: Result, folder: AnyPath, keep: Iterable[AnyPath] = (), stress_range: StressRange | None = None
 ) -> list[Path]:
     """Replace the result that `folder` holds. Write over no file in `keep`, nor any other. Returns the paths."""
-    folder, files = Path(folder), dict(_files(result, view_of(result).scaled(stress_range)))
-    with replacing(folder, list(keep), partial(_names_in, folder)) as staging:
+    folder, view = Path(folder), view_of(result).scaled(stress_range)
+    # The costliest first, so that no core is left with one of them at the end.
+    plots = sorted(view.plots.values(), key=lambda plot: (not plot.wide, not plot.is_contour))
+    with (
+        started([partial(_image, plot) for plot in plots]) as finish,
+        replacing(folder, list(keep), partial(_names_in, folder)) as staging,
+    ):
+        files = dict(
+            _files(result, view, cache(lambda: dict(zip([plot.name for plot in plots], finish(), strict=True))))
+        )
         for name, write in files.items():
             (staging / name).parent.mkdir(exist_ok=True)
             write(staging / name)
     return [folder / name for name in (*files, LIST_FILE)]
 
 
-def _files(result: Result, view: View) -> Iterator[tuple[str, Callable[[Path], object]]]:
-    """Each file's name, and what writes it. The report needs the plots before it."""
-    images: dict[str, bytes] = {}
+def _image(plot: Plot) -> bytes:
+    return image_bytes(plot.draw())
+
+
+def _files(
+    result: Result, view: View, images: Callable[[], Mapping[str, bytes]]
+) -> Iterator[tuple[str, Callable[[Path], object]]]:
+    """Each file's name, and what writes it. Those that wait for the plots' `images` come last."""
 
     def write_plot(name: str, path: Path) -> None:
-        images[name] = image_bytes(view.plots[name].draw())
-        path.write_bytes(images[name])
+        path.write_bytes(images()[name])
 
     yield RESULT_FILE, lambda path: _write(path, json_pieces(result.with_arrays()))
     yield from ((f"{name}.csv", partial(_write_table, table)) for name, table in view.tables.items())
-    yield from ((f"{name}.png", partial(write_plot, name)) for name in view.plots)
-    yield REPORT_FILE, lambda path: _write(path, [report_html(result, view, images)])
     yield from ((name, partial(write_field, field=part.field)) for name, part in fields_of(result) if part.field)
     if isinstance(result, Optimisation):
         for number, case in enumerate(result.cases, 1):
@@ -62,6 +73,8 @@ def _files(result: Result, view: View) -> Iterator[tuple[str, Callable[[Path], o
             yield f"front/point-{number:03}.toml", partial(_write, pieces=lines)
     if isinstance(result, ToleranceResult) and result.worst_sample:
         yield WORST_SAMPLE_FILE, partial(_write, pieces=[case_text(Case(**result.worst_sample["case"]))])
+    yield REPORT_FILE, lambda path: _write(path, [report_html(result, view, images)])
+    yield from ((f"{name}.png", partial(write_plot, name)) for name in view.plots)
 
 
 def _write(path: Path, pieces: Iterable[str]) -> None:
@@ -85,4 +98,4 @@ def _names_in(folder: Path) -> list[str]:
             earlier = load_result(folder)
     except CaseError:
         return []
-    return list(dict(_files(earlier, view_of(earlier))))
+    return list(dict(_files(earlier, view_of(earlier), dict)))

@@ -209,6 +209,8 @@ def _study_options(options: Namespace) -> dict[str, Any]:
 def _deliver(result: "Result", options: Namespace) -> None:
     """Save a result, then print it. A reader who stops reading must not cost the user the files."""
     if (folder := _folder(options)) is not None:
+        with without_collection():
+            import_module("trochos.reports.saving.save")
         others = len(result.save(folder, keep=_inputs(options), stress_range=options.stress_range)) - 1
     if options.json:
         for warning in result.warnings:

@@ -9,7 +9,7 @@ import pytest
 
 import trochos
 from trochos.reports.files import atomic, write_csv
-from trochos.reports.plots.figures import image_bytes
+from trochos.reports.plots.images import image_bytes
 
 TABLE1 = "example:li-table1"
 

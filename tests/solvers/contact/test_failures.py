@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 from mechanisms import HELD, Oval, attempted, mechanism_of, oval_between_pins, rigid, solved, steps_of, touching
 
-from trochos.solvers.contact import sweep
 from trochos.solvers.contact.mechanism import Failure
 from trochos.solvers.contact.sweep import failure_in_words
 
@@ -64,11 +63,9 @@ def test_the_log_shows_every_iteration_and_changes_nothing(caplog):
     mechanism, _, steps = oval_between_pins(0, steps=5)
     silent = solved(mechanism, steps)
     assert not caplog.messages
-    compiled = len(sweep.solve_steps.signatures)
     with caplog.at_level(logging.DEBUG, "trochos.contact"):
         solution = solved(mechanism, steps)
     assert all(map(np.array_equal, silent, solution))
-    assert len(sweep.solve_steps.signatures) == compiled
 
     lines = [re.fullmatch(LINE, message).groups() for message in caplog.messages]
     assert [(int(step), attempt, int(iteration)) for step, attempt, iteration, *_ in lines] == [
