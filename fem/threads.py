@@ -1,7 +1,6 @@
 """Sharing work among the cores. Kernels release the GIL, so threads are enough."""
 
 import os
-import queue
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
@@ -52,60 +51,97 @@ def _libraries(with_scipy: bool) -> Any:
 
 
 class _Batch(Generic[Item, Outcome]):
-    """Items that any thread may take. The caller takes them too, so a batch within a batch never waits for a thread."""
+    """Items that any thread may take. The caller takes them too, so a batch within a batch never waits for a thread.
+
+    When they are all taken, the caller helps with the batches that they start. It takes no other work, which might
+    need a lock that it holds.
+    """
 
     def __init__(self, job: Callable[[Item], Outcome], items: list[Item]) -> None:
         self.job, self.waiting, self.running = job, list(enumerate(items))[::-1], 0
         self.outcomes: dict[int, Outcome] = {}
         self.errors: dict[int, BaseException] = {}
-        self.changed = threading.Condition()
+        self.within: tuple[_Batch[Any, Any], ...] = getattr(_busy, "batches", ())
 
     def work(self) -> None:
         while True:
-            with self.changed:
-                if not self.waiting or self.errors:
+            with _changed:
+                if not self.waiting:
                     return
                 (index, item), self.running = self.waiting.pop(), self.running + 1
+            before, _busy.batches = getattr(_busy, "batches", ()), (*self.within, self)
             try:
                 self.outcomes[index] = self.job(item)
             except BaseException as error:
                 self.errors[index if isinstance(error, Exception) else -1] = error
             finally:
-                with self.changed:
+                _busy.batches = before
+                with _changed:
                     self.running -= 1
-                    self.changed.notify()
+                    if self.errors:
+                        self.waiting.clear()
+                    _changed.notify_all()
 
     def results(self) -> list[Outcome]:
-        """Or the error of the first item that has one. Nothing of the batch is kept."""
+        """Or the error of the first item that has one."""
         try:
-            self.work()
-            with self.changed:
-                self.changed.wait_for(lambda: not self.running)
+            with _changed:
+                _open.append(self)
+                _changed.notify_all()
+            while batch := self._next():
+                batch.work()
             if self.errors:
                 raise self.errors[min(self.errors)]
             return [self.outcomes[index] for index in range(len(self.outcomes))]
         finally:
-            with self.changed:
-                self.waiting = []
-                self.changed.wait_for(lambda: not self.running)  # After Ctrl-C.
-                self.outcomes, self.errors = {}, {}
+            with _changed:
+                self.waiting.clear()
+                _open[:] = [one for one in _open if one is not self]
+                _changed.wait_for(lambda: not self.running)  # After Ctrl-C.
+
+    def _next(self) -> "_Batch[Any, Any] | None":
+        """This one or one within it that has items waiting; None once this one is done."""
+        with _changed:
+            while self.waiting or self.running:
+                if found := next((one for one in _open if one.waiting and (one is self or self in one.within)), None):
+                    return found
+                _changed.wait()
+        return None
+
+
+_open: list[_Batch[Any, Any]] = []
+_changed = threading.Condition()
 
 
 @cache
-def _helpers(process: int) -> "queue.SimpleQueue[Callable[[], None]]":
-    """Work for threads that stay, as a search hands out hundreds of small batches. A forked process needs its own."""
-    requests: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
+def _start_helpers() -> None:
+    """Threads that stay, as a search hands out hundreds of small batches."""
+
+    def wanted() -> _Batch[Any, Any]:
+        with _changed:
+            while not (found := next((one for one in _open if one.waiting), None)):
+                _changed.wait()
+            return found
 
     def serve() -> None:
         while True:
-            requests.get()()
+            wanted().work()
 
     for _ in range(usable_cores() - 1):
         threading.Thread(target=serve, name=HELPER_THREAD, daemon=True).start()
-    return requests
+
+
+def _start_afresh() -> None:
+    """A forked process has none of the threads, and one of them may have held the lock."""
+    global _changed
+    _changed = threading.Condition()
+    _open.clear()
+    _start_helpers.cache_clear()
 
 
 _serial_blas = _SerialBlas()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_start_afresh)
 
 
 @contextmanager
@@ -129,10 +165,8 @@ def on_all_cores(job: Callable[[Item], Outcome], items: Iterable[Item]) -> list[
     with _serial_blas:
         if len(items) < 2 or core_count() < 2:
             return [job(item) for item in items]
-        batch = _Batch(job, items)
-        for _ in range(min(len(items), core_count()) - 1):
-            _helpers(os.getpid()).put(batch.work)
-        return batch.results()
+        _start_helpers()
+        return _Batch(job, items).results()
 
 
 def side_by_side(job: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
-from itertools import product
+from itertools import chain, product
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from trochos.design.running.input_shafts import InputShaft
 from trochos.design.running.operating_point import Running
 from trochos.geometry.vectors import Floats
 from trochos.solvers.worst.figures import JUDGED, Figure, Figures, Settings
-from trochos.solvers.worst.survey import Loading, Survey, can_search
+from trochos.solvers.worst.survey import Loading, Survey, can_search, solve_critical
 
 
 class ShaftLoads(NamedTuple):
@@ -77,6 +77,7 @@ class Burden:
     def shaft_loads(self, shaft: InputShaft) -> Iterator[ShaftLoads]:
         """The discs' forces on an input shaft, for each direction of torque and each reading of the supports."""
         stages = [[one for one in self.surveys[index].judged if one.instruments.shaft] for index in shaft.seats]
+        solve_critical(chain.from_iterable(stages))
         for loadings in product(*stages):
             if len({(one.direction, one.turned_back) for one in loadings}) == 1 and all(
                 one.critical.positions.size for one in loadings

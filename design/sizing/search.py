@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from trochos.design.rating.assessment import WIDTH_KINDS, Assessment
+from trochos.design.rating.assessment import Assessment
+from trochos.design.sizing.estimates import Pressures, sketched, width_factor
 from trochos.design.sizing.proportions import Brief, Tables, ranked_drives, rounded
 from trochos.design.sizing.rv_proportions import ranked_rv_drives
 from trochos.reducer.exceptions import CaseError, NoSolutionError
@@ -19,7 +20,11 @@ from trochos.reducer.text.quantities import Quantity, read_option
 from trochos.solvers.strength.verdict import Margin, Verdict
 
 KINDS = "cycloidal", "rv"
-_FINALISTS = 3
+_FINALISTS, _MOST_SKETCHES, _MOST_VERDICTS = 3, 4, 8
+# Shares of the width: a sketch is settled, and a drive that holds is not judged again to save the rest.
+_SKETCHED, _NARROW_ENOUGH = 0.1, 0.98
+_RANKED = 0.9  # Sketches rank two drives rightly if one needs less than this share of the other's width.
+_TELLING = 1.4  # Friction and the give of the other parts need less than so many times a sketch's width.
 # A disc's width over the outer diameter: narrower ones buckle and tilt, and wider ones do not bear evenly.
 _NARROWEST, _WIDEST = 0.03, 0.2
 
@@ -39,6 +44,19 @@ class Sizing:
     @property
     def width(self) -> float:
         return float(self.tables["disc"]["width"])
+
+    @property
+    def wanted(self) -> float:
+        """The width at which the first margin that it eases would be used up."""
+        return self.width * width_factor(self.verdict.margins)
+
+
+class _Sketch(NamedTuple):
+    """A drive, its estimated margins, and the width that they need."""
+
+    tables: Tables
+    margins: tuple[Margin, ...]
+    wanted: float
 
 
 def size_drive(
@@ -82,32 +100,77 @@ def size_drive(
     if value_at(with_changes(Case, {}, brief.changes), "disc.width") is not None:
         widths = (Case(**candidates[0]).disc.width,) * 2
     sized: list[Sizing] = []
-    for tables in candidates[:_FINALISTS]:
-        if found := _narrowest(tables, widths):
-            sized.append(found)
-            if found.verdict.holds:  # The next is of interest only if it is no wider.
-                widths = widths[0], found.width
+    shortfall = 0.0  # A verdict's width over its sketch's, once a sketch has told what limits it.
+    for sketch in sorted((_sketch(tables, widths) for tables in candidates[:_FINALISTS]), key=lambda one: one.wanted):
+        if shortfall and _RANKED * shortfall * sketch.wanted > widths[1]:
+            break
+        if not (found := _narrowest(sketch, widths)):
+            continue
+        sized.append(found)
+        shortfall = found.wanted / sketch.wanted if found.wanted < _TELLING * sketch.wanted else 0.0
+        if found.verdict.holds:
+            if shortfall:
+                break
+            widths = widths[0], found.width  # The next is of interest only if it is no wider.
     if holding := [found for found in sized if found.verdict.holds]:
         return min(holding, key=lambda found: (found.width, found.worst.usage))
     raise NoSolutionError(_shortfall(brief, sized))
 
 
-def _narrowest(tables: Tables, widths: tuple[float, float]) -> Sizing | None:
-    """The drive at the least width that holds, or else at the best one tried. None if none has an equilibrium."""
+def _sketch(tables: Tables, widths: tuple[float, float]) -> _Sketch:
     width = widths[1]
-    tried: dict[float, Sizing] = {}
-    while width not in tried and len(tried) < 8:
-        try:
-            tried[width] = found = _judged(with_changes(Case, tables, {"disc.width": width}))
-        except NoSolutionError:
+    for _ in range(_MOST_SKETCHES):
+        margins = sketched(_case(tables, width))
+        wanted = width * width_factor(margins)
+        before, width = width, _within(wanted, widths)
+        if abs(width / before - 1) < _SKETCHED:
             break
-        # Width eases pressure and disc stress as less torque would, but does not help the shafts.
-        eased = (one for one in found.verdict.margins if one.kind in WIDTH_KINDS)
-        wanted = width * max(one.usage ** (1 / one.exponent) for one in eased)
-        width = min(max(rounded(1.005 * wanted, 2, up=True), widths[0]), widths[1])
+    return _Sketch(tables, margins, wanted)
+
+
+def _narrowest(sketch: _Sketch, widths: tuple[float, float]) -> Sizing | None:
+    """The drive at the least width that holds, or else at the best one tried. None if none has an equilibrium."""
+    width, tried = _first_width(sketch, widths), dict[float, Sizing]()
+    while width not in tried and len(tried) < _MOST_VERDICTS:
+        try:
+            tried[width] = found = _judged(with_changes(Case, sketch.tables, {"disc.width": width}))
+        except NoSolutionError:
+            if tried or width == widths[1]:
+                break
+            width = widths[1]
+            continue
+        width = _within(found.wanted, widths)
+        if found.verdict.holds and width >= _NARROW_ENOUGH * found.width:
+            break
     if holding := [found for found in tried.values() if found.verdict.holds]:
         return min(holding, key=lambda found: found.width)
     return min(tried.values(), key=lambda found: found.worst.usage, default=None)
+
+
+def _first_width(sketch: _Sketch, widths: tuple[float, float]) -> float:
+    """Where a pressure limits, a search for pressures alone saves a second verdict."""
+    width = _within(sketch.wanted, widths)
+    if width == widths[1] or width_factor(one for one in sketch.margins if one.kind == "pressure") < width_factor(
+        sketch.margins
+    ):
+        return width
+    try:
+        pressures, tried = Pressures(_case(sketch.tables, width), sketch.margins), dict[float, float]()
+        while width not in tried and len(tried) < _MOST_SKETCHES:
+            tried[width] = width_factor(pressures.margins(_case(sketch.tables, width)))
+            width = _within(width * tried[width], widths)
+    except NoSolutionError:
+        return widths[1]
+    return width
+
+
+def _within(wanted: float, widths: tuple[float, float]) -> float:
+    """A width that can be ordered, with a little to spare."""
+    return min(max(rounded(1.005 * min(wanted, widths[1]), 2, up=True), widths[0]), widths[1])
+
+
+def _case(tables: Tables, width: float) -> Case:
+    return Case(**with_files_read(with_changes(Case, tables, {"disc.width": width})))
 
 
 def _judged(tables: Tables) -> Sizing:

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from trochos.geometry.vectors import TWO_PI, Floats, angle_of, even_angles, length, rotate
+from trochos.fem.sectors import over_sectors
+from trochos.geometry.vectors import Floats, angle_of, even_angles, length, rotate
 from trochos.reducer.assembly.assembly import Assembly
 from trochos.reducer.assembly.structure import ElasticCarrier, ElasticHousing
 from trochos.solvers.loads.bending import PinBeam, forces_in_own_frames
@@ -37,29 +38,29 @@ class HousingGauges:
     table: HousingTable
     by_thickness: Floats
     """(layer, slice): the share of a layer's force that each slice takes, over its thickness."""
-    by_sector: Singles
-    """(pin × angle, sector, point). The first sector's points stand for all, so the mesh favours no seat."""
+    sectors: int
+    """How often the housing repeats. The first sector's points stand for all, so the mesh favours no seat."""
 
     @classmethod
     def of(cls, assembly: Assembly, housing: ElasticHousing) -> "HousingGauges":
-        table, (shares, thickness) = housing_table(seated_ring(housing, "stress")), housing_slices(assembly, housing)
-        pins, order = housing.row.count, assembly.symmetry(housing.row)
-        first = table.stress[..., (angle_of(table.points) + np.pi / pins) % TWO_PI < TWO_PI / order]
-        by_sector = np.stack([np.roll(first, pin, axis=0) for pin in range(0, pins, pins // order)], axis=2)
-        by_sector = np.ascontiguousarray(by_sector)  # Or else each reading would copy it.
-        return cls(assembly, housing, table, shares / thickness, by_sector.reshape(-1, *by_sector.shape[2:]))
+        (shares, thickness), sectors = housing_slices(assembly, housing), assembly.symmetry(housing.row)
+        return cls(
+            assembly, housing, housing_table(seated_ring(housing, "stress"), 1, sectors), shares / thickness, sectors
+        )
 
     def read(self, solved: Solved) -> HousingStress:
         table = self.table
         on_discs = forces_in_own_frames(self.assembly, self.housing.row, solved)
         forces = -(on_discs @ self.by_thickness).transpose(0, 3, 1, 2)
-        sizes, angles = length(forces), np.clip(angle_of(forces), *table.angles[[0, -1]])
-        between = np.maximum(1 - np.abs(angles[..., None] - table.angles) / (table.angles[1] - table.angles[0]), 0)
-        weights = (sizes[..., None] * between).astype(np.float32)
-        stress = np.tensordot(weights.reshape(*sizes.shape[:2], -1), self.by_sector, 1)
-        highest, lowest = stress.max(axis=2).reshape(len(sizes), -1), stress.min(axis=2).reshape(len(sizes), -1)
-        peaks = highest.max(axis=1), -lowest.min(axis=1), (weights @ table.pressure).max(axis=(1, 2))
-        return HousingStress(highest, lowest, np.max(peaks, axis=0))
+        sizes, angles = length(forces), angle_of(forces)
+        places = np.interp(angles, table.angles, np.arange(len(table.angles)))
+        highest, lowest = (
+            one.reshape(len(sizes), -1) for one in over_sectors(table.stress, sizes, places, self.sectors)
+        )
+        pressure = sizes * np.interp(angles, table.angles, table.pressure)
+        return HousingStress(
+            highest, lowest, np.max([highest.max(1), -lowest.min(1), pressure.max(axis=(1, 2))], axis=0)
+        )
 
 
 class PlateStress(NamedTuple):

@@ -9,8 +9,7 @@ from scipy.sparse import coo_array, csc_array, hstack
 
 from trochos.fem.held_body import HeldBody
 from trochos.fem.stiffness_matrix import Matrix
-from trochos.fem.threads import one_core
-from trochos.geometry.vectors import Floats, Ints, angle_of, direction, dot, even_angles, length, unit
+from trochos.geometry.vectors import TWO_PI, Floats, Ints, angle_of, direction, dot, even_angles, length, unit
 from trochos.meshing.arc_edges import edge_nodes
 from trochos.solvers.structure.housing import held_housing
 from trochos.solvers.structure.housing_mesh import HousingMesh, SeatedRing, seat_wrap
@@ -38,9 +37,11 @@ class HousingTable(NamedTuple):
 
 
 @lru_cache(maxsize=4)
-@one_core()
-def housing_table(ring: SeatedRing, halvings: int = 1) -> HousingTable:
-    """Each of the `halvings` halves every edge. Beside the mouth of a groove, stress needs one more than compliance."""
+def housing_table(ring: SeatedRing, halvings: int = 1, sectors: int = 1) -> HousingTable:
+    """Each of the `halvings` halves every edge. Beside the mouth of a groove, stress needs one more than compliance.
+
+    The points lie in the first of so many `sectors`, which starts midway before the first pin.
+    """
     (housing, body), wrap = held_housing(ring, halvings), seat_wrap(ring)
     angles = np.linspace(-1, 1, _ANGLES) * min(_MOST_LEAN * wrap, np.pi / 2)
     nodes, edges = housing.mesh.nodes, edge_nodes(housing.mesh)
@@ -48,15 +49,17 @@ def housing_table(ring: SeatedRing, halvings: int = 1) -> HousingTable:
     strained = np.concatenate([housing.seat_nodes, free])
     holes = housing.mesh.loops[len(housing.mesh.loops) - len(ring.bolts) :]
     gauges = [_strain_gauges(nodes, strained), *(_bolt_gauges(body, nodes, hole) for hole in holes)]
-    stress = body.response(csc_array(hstack(gauges)), seat_loads(ring, housing, angles))
-    stress = stress.reshape(ring.count, len(angles), -1)
     points = np.concatenate([(_SHAPES @ nodes[strained]).reshape(-1, 2), *(nodes[hole] for hole in holes)])
+    kept = np.flatnonzero((angle_of(points) + np.pi / ring.count) % TWO_PI < TWO_PI / sectors)
+    stress = body.response(csc_array(hstack(gauges))[:, kept], seat_loads(ring, housing, angles))
+    stress = stress.reshape(ring.count, len(angles), -1)
     pins, pressures = _pressures(ring, housing, points, angles)
+    on_seats = kept[kept < len(pins)]
     # σ = E′·ε − ν′·p, and then p is added.
-    stress[pins, :, np.arange(len(pins))] += (1 - ring.poisson) * pressures
+    stress[pins[on_seats], :, np.arange(len(on_seats))] += (1 - ring.poisson) * pressures[on_seats]
     peaks = [cosine_peak(angle, wrap) for angle in angles]
     greatest = [cosine_height(peak, wrap) * np.cos(max(abs(peak) - wrap, 0.0)) for peak in peaks]
-    return HousingTable(angles, points, stress, np.array(greatest) / ring.pin_radius)
+    return HousingTable(angles, points[kept], stress, np.array(greatest) / ring.pin_radius)
 
 
 def _strain_gauges(nodes: Floats, edges: Ints) -> Matrix:

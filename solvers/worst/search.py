@@ -17,7 +17,9 @@ from trochos.solvers.worst.cycle import Cycle
 from trochos.solvers.worst.tally import tally
 
 HIGH, LOW = 1, -1
-_ROWS_AT_ONCE, _FEWEST_SHARED = 360, 100
+_ROWS_AT_ONCE = 360
+# Positions times the square of their contacts. Below this, a second part costs more in Python than a second core saves.
+_LEAST_SHARED = 250_000
 _FIRST_CAGE_STEP = 1 / 6  # Of a pitch.
 _PHASES = 1 / 4, 1 / 2, 3 / 4
 _BESIDE = -1.5, -1.0, -0.5, 0.5, 1.0, 1.5  # Steps.
@@ -243,7 +245,7 @@ class Search:
     def _readings(self, spots: Spots) -> Iterator[tuple[Spots, Observations]]:
         """A few parts at a time, as a field's readings are large. The parts do not depend on the number of cores."""
         total = len(spots.variant)
-        if total < _FEWEST_SHARED:
+        if total < 2 or total * sum(one.size for one in self.cycle.assembly.contact_sets) ** 2 < _LEAST_SHARED:
             yield from [(spots, self.read(spots))] if total else []
             return
         count = 2 * -(-total // (2 * _ROWS_AT_ONCE))

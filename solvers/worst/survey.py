@@ -1,13 +1,13 @@
 """What one stage must bear in each reading of its supports and under each torque: at worst, or at given positions."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from trochos.fem.threads import side_by_side
+from trochos.fem.threads import on_all_cores, side_by_side
 from trochos.reducer.assembly.assembly import Assembly
 from trochos.reducer.assembly.positions import Position, Positions
 from trochos.reducer.drives import assembly_of
@@ -42,12 +42,15 @@ class Loading:
     """Which of the survey's torques it is under."""
     turned_back: bool = False
     """The drive turns against the way of the surveyor's own model, so that its friction is reversed."""
+    _critical: list[Solved] = field(default_factory=list, init=False)
 
-    @cached_property
+    @property
     def critical(self) -> Solved:
         """The loads at the few positions where the extremes lie."""
-        solved = self.model.attempt(self.critical_positions)
-        return solved.at(np.flatnonzero(solved.balanced))
+        if not self._critical:  # Python 3.11 lets only one thread at a time into a `cached_property`.
+            solved = self.model.attempt(self.critical_positions)
+            self._critical.append(solved.at(np.flatnonzero(solved.balanced)))
+        return self._critical[0]
 
     @cached_property
     def critical_positions(self) -> Positions:
@@ -86,6 +89,11 @@ class Loading:
     def settings(self, position: Position) -> Settings:
         way = {"load.back_driven": self.model.rubbing.back_driven} if turns_both_ways(self.model) else {}
         return settings_of(self.reading.case, position) | self.reading.assumed | way
+
+
+def solve_critical(loadings: Iterable[Loading]) -> None:
+    """Have each one's `critical` ready, on all cores."""
+    side_by_side(lambda one: one.critical, loadings)
 
 
 def turns_both_ways(model: Model) -> bool:
@@ -127,16 +135,16 @@ class Survey:
     def demands(self) -> dict[str, Demand]:
         return worst_of(loading.demands for loading in self.judged)
 
-    def reversed_usage(self, field: str) -> float:
+    def reversed_usage(self, name: str) -> float:
         """A field's usage if each reversal of the torque counts as a cycle."""
         by_reading: dict[str, list[Loading]] = {}
         for loading in self.judged:
-            if field in loading.demands:
+            if name in loading.demands:
                 by_reading.setdefault(repr(loading.reading.assumed), []).append(loading)
         usages = [0.0]
         for loadings in by_reading.values():
-            swings = np.array([loaded.swing(one.search, field) for one in loadings])
-            usages.append(float(loadings[0].instruments.usage(field, swings[:, 0].max(0), swings[:, 1].min(0)).max()))
+            swings = np.array([loaded.swing(one.search, name) for one in loadings])
+            usages.append(float(loadings[0].instruments.usage(name, swings[:, 0].max(0), swings[:, 1].min(0)).max()))
         return max(usages)
 
 
@@ -228,13 +236,15 @@ class Surveyor:
 
     def again(self, survey: Survey, share: float) -> Survey:
         """An estimate for `share` times a survey's torques, from its critical positions alone."""
-        loadings = []
-        for loading in survey.judged:
-            model = next(one.model for one in self.readings if one.reading.assumed == loading.reading.assumed)
-            model = turned(model, loading.turned_back)
+        models = {repr(one.reading.assumed): one.model for one in self.readings}
+
+        def estimated(loading: Loading) -> Loading:
+            model = turned(models[repr(loading.reading.assumed)], loading.turned_back)
             search, positions = loaded.new_search(model, loading.instruments), loading.critical_positions
             search.visit(Spots.of_one(positions.under(share * positions.torque)))
-            loadings.append(replace(loading, model=model, search=search))
+            return replace(loading, model=model, search=search)
+
+        loadings = on_all_cores(estimated, survey.judged)
         return Survey(self.case, loadings[0], tuple(loadings), searched=False)
 
     def _start(
