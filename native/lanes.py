@@ -29,6 +29,11 @@ def lane_sum(values: Floats) -> float:
     return float(values.sum())
 
 
+def where_negative(tested: Floats, values: Floats) -> Floats:
+    """`values` in the lanes where `tested` is below zero, and zero in the others."""
+    return np.where(tested < 0, values, 0.0)
+
+
 def aligned(count: int) -> Floats:
     """For Python: room for so many floats that starts on a cache line, so that no eight lanes straddle two."""
     room = np.zeros(count + 7)

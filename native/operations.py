@@ -14,7 +14,7 @@ from llvmlite import ir
 from numba.core import cgutils, types
 
 from trochos.native.arrays import part
-from trochos.native.lanes import lane_sum, lanes, put_lanes, zero_lanes
+from trochos.native.lanes import lane_sum, lanes, put_lanes, where_negative, zero_lanes
 from trochos.native.lean_types import WORD, Lanes, Span, element_address, read, tell_apart, write
 from trochos.native.library import CHECKS_BOUNDS
 
@@ -211,6 +211,13 @@ def _lane_sum(kind: Lanes) -> Ruling:
     return types.float64(kind), emit
 
 
+def _where_negative(kind: Lanes, _: Lanes) -> Ruling:
+    def emit(_: Any, builder: Any, tested: Any, values: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("<", tested, tested.type(None)), values, tested.type(None))
+
+    return kind(kind, kind), emit
+
+
 def _in_each_lane(instruction: str, *kinds: Any) -> Ruling:
     if not (kind := next((one for one in kinds if isinstance(one, Lanes)), None)):
         return None
@@ -237,6 +244,7 @@ RULES: dict[Any, Callable[..., Ruling]] = {
     lanes: _read_lanes,
     put_lanes: _put_lanes,
     lane_sum: _lane_sum,
+    where_negative: _where_negative,
     zero_lanes: _zero_lanes,
     **dict.fromkeys((operator.add, operator.iadd), partial(_in_each_lane, "fadd")),
     **dict.fromkeys((operator.sub, operator.isub), partial(_in_each_lane, "fsub")),

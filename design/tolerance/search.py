@@ -6,7 +6,7 @@ It is the search that a sweep makes, with less effort on each drive and one set 
 import itertools
 import json
 from collections.abc import Iterator
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,7 +19,7 @@ from trochos.reducer.assembly.positions import Positions
 from trochos.reducer.feasibility.readings import Reading
 from trochos.reducer.schema.case import Case
 from trochos.reducer.shape.manufacturing_errors import PartErrors
-from trochos.solvers.linear.splitting import Splitting
+from trochos.solvers.linear.splitting import quickest
 from trochos.solvers.methods.elastic import ElasticModel
 from trochos.solvers.parts.sliding import Rubbing
 from trochos.solvers.strength.margins import Criteria, stage_margins
@@ -208,7 +208,9 @@ class Sampler:
                 if one.direction == direction and (_is_of(one, job) or not (number or one.turned_back))
             ]
             positions = self.cycle.lattice_with(self.steps, torque, Positions.joined(peaks))
-            screen = Screen(job.model.contact, self.cycle, positions, self.reference, self.spread, Splitting.of)
+            screen = Screen(
+                job.model.contact, self.cycle, positions, self.reference, self.spread, partial(quickest, self.spread)
+            )
             instruments = Instruments(self.assembly, job.figures if number or direction else job.figures | SHOWN)
             nodes = max(_WATCHED_NODES, _NODES_PER_LOBE * self.assembly.lobes)
             self._screens[number, direction] = LoadScreen(
@@ -261,7 +263,7 @@ def _all_solved(loadings: list[Loading]) -> Flags:
 
 
 def _kept(value: float) -> float:
-    """Six figures are more than the solver resolves; the last bits differ between workers' builds of the kernels."""
+    """Six figures are more than the solver resolves; the last bits differ between processors."""
     return float(f"{value:.6g}")
 
 

@@ -14,7 +14,7 @@ from trochos.geometry.vectors import Flags, Floats, Ints
 from trochos.native.arrays import Singles1, Singles2
 from trochos.native.kernels import kernel
 from trochos.solvers.linear.tableau import Tableau
-from trochos.solvers.linear.tangent import Guesses, Singles, Tangent
+from trochos.solvers.linear.tangent import Guesses, LinearSolver, Singles, Tangent
 
 # The compliance at which force and gap weigh the same, over the contact's own.
 _BALANCE = 1.7
@@ -27,6 +27,15 @@ _SETTLED = 5e-3
 # Strides this far below what is allowed count as settled, even if round-off keeps them from shrinking.
 _STALLED = 1e-4
 _ASTRAY = 1e3  # Over the greatest constant.
+# Pivoting is quicker while no more contacts than these, and no greater share of all, may open or close.
+_FEW_AT_STAKE, _SHARE_AT_STAKE = 48, 0.7
+
+
+def quickest(spread: float, tangent: Tangent) -> LinearSolver:
+    """The solver for many cases whose gaps change by up to about `spread`."""
+    at_stake = (np.where(tangent.force > 0, tangent.force * tangent.compliance.diagonal(), tangent.gap) < spread).sum()
+    is_few = at_stake <= min(_FEW_AT_STAKE, _SHARE_AT_STAKE * len(tangent.gap))
+    return Tableau.of(tangent) if is_few else Splitting.of(tangent)
 
 
 class Splitting(NamedTuple):
@@ -51,7 +60,7 @@ class Splitting(NamedTuple):
         scale = np.sqrt(_BALANCE * tangent.compliance.diagonal())
         weight = np.where(tableau.closed, scale, 1 / scale)
         sign = np.where(tableau.closed, 1.0, -1.0)
-        table = tableau.table.T * weight
+        table = tableau.table.T[: count + 1] * weight
         outputs = weight * tableau.outputs[:count]
         # Input + output is the state's size, so input = inverse · (size − outputs).
         inverse = np.linalg.inv(np.eye(count) + weight[:, None] * table[:count])
@@ -89,7 +98,7 @@ class Splitting(NamedTuple):
 
     def _passes(self, count: int, constant: Singles, state: Singles) -> tuple[Singles, Flags]:
         """The states (contact, case) after `count` passes, and which cases have settled."""
-        size = np.abs(state)
+        size = np.abs(state := np.ascontiguousarray(state))
         image = np.empty_like(state)
         strides = np.empty((2, state.shape[1]), np.float32)  # Squared, of the last two passes.
         for _ in range(count):

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trochos.geometry.vectors import Floats, Ints
-from trochos.native.arrays import Floats1, Floats2
-from trochos.native.kernels import kernel, leaf
+from trochos.geometry.vectors import Floats
+from trochos.native.arrays import Floats1, Floats2, Ints1, Singles2
+from trochos.native.kernels import inlined, kernel, leaf
+from trochos.native.lanes import lane_sum, lanes, put_lanes, where_negative, zero_lanes
 from trochos.solvers.complementarity.factors import cholesky, substitute_back
 from trochos.solvers.linear.tangent import Guesses, Singles, Tangent
 
@@ -19,18 +20,19 @@ _MOST_ITERATIONS, _MOST_TRIALS = 200, 40
 _BALANCE = 3e-3
 # A search along a line ends when the energy's slope has fallen to this share.
 _FLAT = 0.01
+_WIDTH = 8  # Contacts are padded to a multiple of so many lanes, with open ones.
 
 
 class UnitSprings(NamedTuple):
     """A `LinearSolver` for a tangent whose compliance is the identity. Other fields are as in `Tangent`."""
 
-    contacts: Ints
-    clearance: Floats
-    """(contact,): each gap before its spring gives way. Where it is negative, it is minus the force."""
-    jacobian: Floats
-    """(unknown, contact)."""
-    stiffness: Floats
-    load: Floats
+    contacts: Ints1
+    clearance: Floats1
+    """(contact and padding,): each gap before its spring gives way. Where it is negative, it is minus the force."""
+    jacobian: Floats2
+    """(unknown, contact and padding)."""
+    stiffness: Floats2
+    load: Floats1
     """(unknown,): what the solution's forces balance."""
     watched: int
     turn: float
@@ -39,39 +41,43 @@ class UnitSprings(NamedTuple):
     @classmethod
     def of(cls, tangent: Tangent) -> "UnitSprings":
         """The solver for `tangent`, whose compliance is not read."""
-        clearance = np.where(tangent.force > 0, -tangent.force, tangent.gap)
-        jacobian = np.ascontiguousarray(tangent.jacobian.T)
-        load = -tangent.force @ tangent.jacobian
+        clearance, padding = np.where(tangent.force > 0, -tangent.force, tangent.gap), -len(tangent.force) % _WIDTH
         return cls(
-            tangent.contacts, clearance, jacobian, tangent.stiffness, load, tangent.watched, tangent.turn, tangent.lever
+            contacts=tangent.contacts,
+            clearance=np.pad(clearance, (0, padding), constant_values=1.0),
+            jacobian=np.pad(tangent.jacobian.T, ((0, 0), (0, padding))).copy(),
+            stiffness=tangent.stiffness,
+            load=-tangent.force @ tangent.jacobian,
+            watched=tangent.watched,
+            turn=tangent.turn,
+            lever=tangent.lever,
         )
 
     def solve(self, changes: Singles, guesses: Guesses) -> tuple[Singles, Floats]:
         """Forces and the watched unknown for each case of `changes`, starting from `guesses.moves`."""
-        gaps = np.add(changes.T, self.clearance, order="C")
-        room = np.empty((len(self.load) + 1, len(self.load))), np.empty(len(self.clearance))
-        _settle_cases(gaps, self.jacobian, self.stiffness, self.load, guesses.moves, *room)
-        return np.maximum(-gaps.T, 0, dtype=np.float32), self.turn + guesses.moves[:, self.watched] / self.lever
+        forces, system = np.empty(changes.shape, np.float32), np.empty((len(self.load) + 1, len(self.load)))
+        _settle_cases(self, changes, guesses.moves, forces, system, *np.empty((2, len(self.clearance))))
+        return forces, self.turn + guesses.moves[:, self.watched] / self.lever
 
 
 @kernel
 def _settle_cases(
-    gaps: Floats2,
-    jacobian: Floats2,
-    stiffness: Floats2,
-    load: Floats1,
+    given: UnitSprings,
+    changes: Singles2,
     moves: Floats2,
+    forces: Singles2,
     system: Floats2,
+    gap: Floats1,
     opening: Floats1,
 ) -> None:
-    """Carry `moves` (case, unknown) into balance. `gaps` (case, contact) come in as at no move, and follow them."""
-    size = len(load)
-    for case in range(len(gaps)):
-        gap, move = gaps[case], moves[case]
-        way = system[size]  # The right-hand side, which the substitutions turn into Newton's step.
-        _opening(jacobian, move, opening)
-        for i in range(len(gap)):
-            gap[i] += opening[i]
+    """Carry `moves` (case, unknown) into balance, and fill in the `forces`."""
+    jacobian, stiffness, load, size = given.jacobian, given.stiffness, given.load, len(given.load)
+    for case in range(len(moves)):
+        move, way = moves[case], system[size]  # The right-hand side, which the substitutions turn into Newton's step.
+        _opening(jacobian, move, gap)
+        _add_share(gap, 1.0, given.clearance)
+        for i in range(len(changes)):
+            gap[i] += changes[i, case]
         for _ in range(_MOST_ITERATIONS):
             if _newton_system(gap, jacobian, stiffness, load, move, system) or not cholesky(system):
                 break
@@ -86,48 +92,59 @@ def _settle_cases(
             share = _least_along(gap, opening, slope, bend)
             for a in range(size):
                 move[a] += share * way[a]
-            for i in range(len(gap)):
-                gap[i] += share * opening[i]
+            _add_share(gap, share, opening)
+        for i in range(len(changes)):
+            forces[i, case] = max(-gap[i], 0.0)
 
 
-@leaf
+@inlined
+def _add_share(gap: Floats1, share: float, opening: Floats1) -> None:
+    for i in range(0, len(gap), _WIDTH):
+        put_lanes(gap, i, lanes(gap, i, _WIDTH) + share * lanes(opening, i, _WIDTH))
+
+
+@inlined
 def _opening(jacobian: Floats2, move: Floats1, opening: Floats1) -> None:
     """Fill `opening` with how far `move` widens each gap."""
-    for i in range(len(opening)):
-        opening[i] = 0.0
-    for a in range(len(move)):
-        for i in range(len(opening)):
-            opening[i] += move[a] * jacobian[a, i]
+    for i in range(0, len(opening), _WIDTH):
+        total = zero_lanes(_WIDTH)
+        for a, one in enumerate(move):
+            total += one * lanes(jacobian[a], i, _WIDTH)
+        put_lanes(opening, i, total)
 
 
-@leaf
+@inlined
 def _newton_system(
     gap: Floats1, jacobian: Floats2, stiffness: Floats2, load: Floats1, move: Floats1, system: Floats2
 ) -> bool:
-    """Fill `system` with the energy's Hessian, and its last row with the imbalance (theory.md, Eq. 40).
+    """Fill the last row of `system` with the imbalance (theory.md, Eq. 40), and return whether that is small enough.
 
-    True if the imbalance is small enough.
+    If not, the other rows get the lower triangle of the energy's Hessian.
     """
-    size = len(load)
-    greatest = 0.0
+    size, deepest, unbalanced = len(load), zero_lanes(_WIDTH), 0.0
     for a in range(size):
-        system[size, a] = load[a]
+        pushing = zero_lanes(_WIDTH)
+        for i in range(0, len(gap), _WIDTH):
+            gaps = lanes(gap, i, _WIDTH)
+            pushing += where_negative(gaps, gaps) * lanes(jacobian[a], i, _WIDTH)
+            deepest += where_negative(gaps - deepest, gaps - deepest)
+        system[size, a] = load[a] - lane_sum(pushing)
         for b in range(size):
-            system[a, b] = stiffness[a, b]
             system[size, a] -= stiffness[a, b] * move[b]
-    for i in range(len(gap)):
-        if gap[i] < 0:
-            greatest = max(greatest, -gap[i])
-            for a in range(size):
-                rate = jacobian[a, i]
-                if rate != 0:
-                    system[size, a] -= gap[i] * rate
-                    for b in range(a + 1):
-                        system[a, b] += rate * jacobian[b, i]
-    unbalanced = 0.0
-    for a in range(size):
         unbalanced = max(unbalanced, abs(system[size, a]))
-    return unbalanced <= _BALANCE * greatest
+    greatest = 0.0
+    for lane in range(_WIDTH):
+        greatest = max(greatest, -deepest[lane])
+    if unbalanced <= _BALANCE * greatest:
+        return True
+    for a in range(size):
+        for b in range(a + 1):
+            total = zero_lanes(_WIDTH)
+            for i in range(0, len(gap), _WIDTH):
+                rates = where_negative(lanes(gap, i, _WIDTH), lanes(jacobian[a], i, _WIDTH))
+                total += rates * lanes(jacobian[b], i, _WIDTH)
+            system[a, b] = stiffness[a, b] + lane_sum(total)
+    return False
 
 
 @leaf
@@ -150,10 +167,9 @@ def _least_along(gap: Floats1, opening: Floats1, slope: float, bend: float) -> f
 @leaf
 def _spring_derivatives(gap: Floats1, opening: Floats1, share: float) -> tuple[float, float]:
     """The first and second derivative of the contacts' energy along a move, at `share` of it."""
-    first = second = 0.0
-    for i in range(len(gap)):
-        left = gap[i] + share * opening[i]
-        rate = opening[i] if left < 0 else 0.0
-        first += rate * left
-        second += rate * rate
-    return first, second
+    first = second = zero_lanes(_WIDTH)
+    for i in range(0, len(gap), _WIDTH):
+        left = lanes(gap, i, _WIDTH) + share * lanes(opening, i, _WIDTH)
+        rates = where_negative(left, lanes(opening, i, _WIDTH))
+        first, second = first + rates * left, second + rates * rates
+    return lane_sum(first), lane_sum(second)

@@ -16,7 +16,7 @@ from trochos.solvers.worst.instruments import Instruments
 from trochos.solvers.worst.screen import Estimate, Screen
 from trochos.solvers.worst.search import HIGH, LOW, Spots
 from trochos.solvers.worst.swings import DiscSwing, OutputPinSwing, Swing
-from trochos.solvers.worst.tally import tally
+from trochos.solvers.worst.tally import tally_runs
 
 
 class Candidates(NamedTuple):
@@ -61,16 +61,15 @@ class LoadScreen:
         screen, drives = self.screen, len(errors.eccentricity)
         cases, scores = drives * screen.cycle.laps, None
         ends: dict[tuple[str, int], tuple[Floats, Ints]] = {}
-        variant, everywhere = np.arange(cases) // screen.cycle.laps, np.ones(cases, bool)
         for estimate in screen.estimates(errors):
             stand_ins = []
             for swing in self._swings:
                 highest, lowest = swing.at(estimate)
                 stand_ins.append(np.maximum(highest.max(axis=0), -lowest.min(axis=0)))
                 for side, stress in ((HIGH, highest), (LOW, lowest)):
-                    shape = drives, len(stress)
-                    end = ends.setdefault((swing.field, side), (np.full(shape, -np.inf), np.zeros(shape, np.int64)))
-                    tally(np.ascontiguousarray(stress.T), side, variant, everywhere, estimate.step * cases, *end)
+                    if (key := (swing.field, side)) not in ends:
+                        ends[key] = np.full((drives, len(stress)), -np.inf), np.zeros((drives, len(stress)), np.int64)
+                    tally_runs(stress, side, estimate.step * cases, *ends[key])
             stand_ins += self._stand_ins(estimate)
             scores = screen.new_scores(errors, len(stand_ins)) if scores is None else scores
             scores[:, estimate.step] = stand_ins

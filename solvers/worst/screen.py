@@ -14,6 +14,7 @@ import numpy as np
 from trochos.geometry.vectors import Floats, Ints, direction, dot, quarter_turn
 from trochos.reducer.assembly.positions import Positions
 from trochos.reducer.shape.manufacturing_errors import PIN_ERRORS, PartErrors
+from trochos.solvers.linear.changes import weigh_errors
 from trochos.solvers.linear.tangent import Guesses, LinearSolver, Singles, Tangent, flank_clearances
 from trochos.solvers.parts.contact_model import ContactModel
 from trochos.solvers.worst.cycle import Cycle
@@ -65,6 +66,9 @@ class Screen:
             one: np.broadcast_to(direction(contact.assembly.place(one, folded).angles), (folded.size, one.size, 2))
             for one, _, _ in contact.pin_spans
         }
+        self._pins = np.zeros(normal.shape[1] + self._flanks, np.int64)
+        for contacts, _, rows in contact.pin_spans:
+            self._pins[rows] = np.arange(len(reference.pin_radius))[contacts.errors.pins]
         self._pin_weights = {step: self._weights_at(step)[model.contacts] for step, model in self._models.items()}
 
     def estimates(self, errors: PartErrors) -> Iterator[Estimate]:
@@ -73,7 +77,8 @@ class Screen:
         of_pins, of_discs = self._pin_errors(errors), self._disc_changes(errors)
         guesses = Guesses.at(self.solution, next(iter(self._models), 0), drives * laps)
         for step, model in self._models.items():
-            changes = self._pin_weights[step] @ of_pins
+            changes = np.empty((len(model.contacts), drives * laps), np.float32)
+            weigh_errors(of_pins, self._pins[model.contacts], self._pin_weights[step], changes)
             if of_discs is not None:
                 changes += of_discs[:, step, model.contacts].T.repeat(laps, axis=1)
             (force, turn), own = model.solve(changes, guesses), len(model.contacts) - self._flanks
@@ -117,7 +122,7 @@ class Screen:
         return drive, self.cycle.moved(self.positions.at(steps), lap * self.cycle.lap)
 
     def _pin_errors(self, errors: PartErrors) -> Singles:
-        """How the pins differ from the reference's, as (kind of error and pin, case)."""
+        """How the pins differ from the reference's, as (pin, kind of error, case)."""
         drives, laps = len(errors.eccentricity), self.cycle.laps
         rolled = self.cycle.in_first_lap(
             errors.at(np.repeat(np.arange(drives), laps)), np.tile(np.arange(laps), drives)
@@ -125,17 +130,20 @@ class Screen:
         radial, tangential, radius, clearance = (
             getattr(rolled, key) - getattr(self.reference, key) for key in PIN_ERRORS
         )
-        return np.hstack([radial, tangential, clearance - radius]).T.astype(np.float32)
+        return np.array([radial, tangential, clearance - radius]).transpose(2, 0, 1).astype(np.float32, order="C")
 
     def _weights_at(self, step: int) -> Singles:
-        """What each of `_pin_errors` adds to each contact's gap."""
-        count, push = self.reference.pin_radius.shape[-1], self.solution.direction[step]
-        weights = np.zeros((3, count, len(push) + self._flanks), np.float32)
+        """What each kind of its pin's error adds to each contact's gap."""
+        push = self.solution.direction[step]
+        weights = np.zeros((len(push) + self._flanks, 3), np.float32)
         for contacts, _, rows in self.contact.pin_spans:
-            outward, own = self._outward[contacts][step], np.arange(contacts.size)
-            radial, tangential = -dot(outward, push[rows]), -dot(quarter_turn(outward), push[rows])
-            weights[:, np.arange(count)[contacts.errors.pins], rows.start + own] = radial, tangential, np.ones(len(own))
-        return weights.reshape(3 * count, -1).T
+            outward = self._outward[contacts][step]
+            weights[rows].T[:] = (
+                -dot(outward, push[rows]),
+                -dot(quarter_turn(outward), push[rows]),
+                np.ones(len(outward)),
+            )
+        return weights
 
     def _disc_changes(self, errors: PartErrors) -> Singles | None:
         """What all other errors add to the gaps, as (drive, step, contact). The same in every lap; None if nothing."""

@@ -1,5 +1,6 @@
 """Stand-ins for the fields that tire a part: stresses that are linear in a screen's forces."""
 
+from functools import reduce
 from typing import Protocol
 
 import numpy as np
@@ -50,7 +51,8 @@ class DiscSwing:
         self._of_unit_forces = dict(zip(steps.tolist(), np.concatenate(blocks, axis=1), strict=True))
 
     def at(self, estimate: Estimate) -> tuple[Singles, Singles]:
-        stress = self._of_unit_forces[estimate.step][:, estimate.contacts] @ estimate.force
+        loaded = estimate.force.max(axis=1) > 0
+        stress = self._of_unit_forces[estimate.step][:, estimate.contacts[loaded]] @ estimate.force[loaded]
         return stress, stress
 
     def _watched_nodes(self, strips: Strips, steps: Ints, probes: dict[int, Floats], own: slice, pins: Ints) -> Ints:
@@ -84,7 +86,7 @@ class OutputPinSwing:
         """The highest and the lowest fibre stress in the output pins, from a screen's forces at one step."""
         rows = np.searchsorted(estimate.contacts, self._bushes).clip(max=len(estimate.contacts) - 1)
         weights = self._of_unit_forces[estimate.step] * (estimate.contacts[rows] == self._bushes)[:, None]
-        highest = np.einsum("pkd,pdc->pkc", weights, estimate.force[rows]).max(axis=0)
+        highest = reduce(np.maximum, map(np.dot, weights, estimate.force[rows]))
         count = _FIBRES.shape[1]
         opposite = np.roll(highest.reshape(-1, count, highest.shape[1]), count // 2, axis=1)
         return highest, -opposite.reshape(highest.shape)
