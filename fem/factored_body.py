@@ -13,6 +13,7 @@ from trochos.fem.stiffness_matrix import Matrix
 from trochos.fem.substitution import BLOCK, Half, Halves, reached_nodes, shared_products, solve_half, solved
 from trochos.fem.threads import on_all_cores
 from trochos.geometry.vectors import Flags, Floats, Ints
+from trochos.native.lanes import aligned
 
 Real = TypeVar("Real", np.float32, np.float64)
 
@@ -62,7 +63,7 @@ class FactoredBody(ABC):
 
         def fill(block: slice) -> None:
             nodes = self._reached(loads, block)
-            self._solve_half(loads, block, half := Half(nodes, np.zeros((len(nodes), 2, BLOCK))))
+            self._solve_half(loads, block, half := Half(nodes, _zero_rows(len(nodes))))
             row = shared_products(half, of_gauges, count)[: block.stop - block.start, : len(right)]
             take(block, row - left[block] @ right.T)
 
@@ -72,7 +73,7 @@ class FactoredBody(ABC):
         blocks = _blocks(loads)
         nodes = [self._reached(loads, block) for block in blocks]
         starts = np.cumsum([0, *map(len, nodes)])
-        halves = Halves(starts, np.concatenate(nodes), np.zeros((starts[-1], 2, BLOCK)))
+        halves = Halves(starts, np.concatenate(nodes), _zero_rows(starts[-1]))
         on_all_cores(lambda index: self._solve_half(loads, blocks[index], halves.of_block(index)), range(len(blocks)))
         return halves
 
@@ -94,6 +95,10 @@ class FactoredBody(ABC):
         moved = np.zeros((len(self.rank), 2, loads.size // len(loads)))
         moved[self.order] = solved(self.factor, loads.reshape(moved.shape)[self.order].astype(np.float64, copy=False))
         return moved.reshape(loads.shape)
+
+
+def _zero_rows(nodes: int) -> Floats:
+    return aligned(nodes * 2 * BLOCK).reshape(nodes, 2, BLOCK)
 
 
 def _blocks(loads: Matrix) -> list[slice]:

@@ -11,11 +11,12 @@ import numpy as np
 from trochos.fem.factorisation import Factorisation
 from trochos.geometry.vectors import Floats, Ints
 from trochos.native.arrays import Flags1, Floats1, Floats2, Floats3, Ints1, Ints2, part
-from trochos.native.kernels import brief_kernel, kernel
-from trochos.native.lanes import lanes, put_lanes, zero_lanes
+from trochos.native.kernels import brief_kernel, inlined, kernel
+from trochos.native.lanes import lane_sum, lanes, put_lanes
 
 BLOCK = 32
-_HALF_BLOCK = 16  # Four times as many sums fill the registers of a processor with AVX2.
+_HALF_BLOCK = 16
+_TILE, _ROWS_IN_CACHE = 8, 48
 _FEW = 4
 
 
@@ -103,21 +104,25 @@ def solve_half(factor: Factorisation, ranks: Ints1, columns: Ints1, loads: Float
     for entry, node in enumerate(ranks):
         if node < len(places):
             part(half.values[places[node]], 0, 2 * BLOCK)[columns[entry]] += loads[entry]
+    values = part(half.values, 0, len(half.nodes), 2, BLOCK)  # Now the compiler knows these lengths.
     for place, column in enumerate(half.nodes):
-        own, inverse = half.values[place], factor.inverses[column]
-        x = inverse[0] * lanes(own[0], 0, BLOCK)
-        y = inverse[1] * lanes(own[0], 0, BLOCK) + inverse[2] * lanes(own[1], 0, BLOCK)
-        put_lanes(own[0], 0, x)
-        put_lanes(own[1], 0, y)
-        for entry in range(factor.starts[column], factor.starts[column + 1]):
-            block, below = factor.values[entry], half.values[places[factor.rows[entry]]]
-            put_lanes(below[0], 0, lanes(below[0], 0, BLOCK) - block[0] * x - block[1] * y)
-            put_lanes(below[1], 0, lanes(below[1], 0, BLOCK) - block[2] * x - block[3] * y)
+        own, inverse = values[place], factor.inverses[column]
+        for first in range(0, BLOCK, _HALF_BLOCK):
+            x = inverse[0] * lanes(own[0], first, _HALF_BLOCK)
+            y = inverse[1] * lanes(own[0], first, _HALF_BLOCK) + inverse[2] * lanes(own[1], first, _HALF_BLOCK)
+            put_lanes(own[0], first, x)
+            put_lanes(own[1], first, y)
+            if lane_sum(x * x + y * y) == 0:  # These cases' loads lie elsewhere.
+                continue
+            for entry in range(factor.starts[column], factor.starts[column + 1]):
+                block, below = factor.values[entry], values[places[factor.rows[entry]]]
+                put_lanes(below[0], first, lanes(below[0], first, _HALF_BLOCK) - block[0] * x - block[1] * y)
+                put_lanes(below[1], first, lanes(below[1], first, _HALF_BLOCK) - block[2] * x - block[3] * y)
 
 
 def shared_products(first: Half, others: Halves, count: int) -> Floats:
     """firstᵀ·other for the first `count` of `others`, side by side. Each is a sum over the nodes that both hold."""
-    products = np.empty((BLOCK, BLOCK * count))
+    products = np.zeros((BLOCK, BLOCK * count))
     _multiply(first, others, np.empty((2 * len(first.nodes), 2), np.int64), products)
     return products
 
@@ -135,14 +140,27 @@ def _multiply(first: Half, others: Halves, pairs: Ints2, products: Floats2) -> N
                 pairs[count + 1, 0], pairs[count + 1, 1] = 2 * a + 1, 2 * b + 1
                 count += 2
             a, b = a + (own <= theirs), b + (theirs <= own)
-        for j in range(0, BLOCK, _HALF_BLOCK):
-            for i in range(0, BLOCK, 4):
-                s0 = s1 = s2 = s3 = zero_lanes(_HALF_BLOCK)
-                for k in range(count):
-                    row, values = left[pairs[k, 0]], lanes(right[pairs[k, 1]], j, _HALF_BLOCK)
-                    s0, s1 = s0 + row[i] * values, s1 + row[i + 1] * values
-                    s2, s3 = s2 + row[i + 2] * values, s3 + row[i + 3] * values
-                put_lanes(products[i], BLOCK * other + j, s0)
-                put_lanes(products[i + 1], BLOCK * other + j, s1)
-                put_lanes(products[i + 2], BLOCK * other + j, s2)
-                put_lanes(products[i + 3], BLOCK * other + j, s3)
+        for start in range(0, count, _ROWS_IN_CACHE):
+            some = part(pairs, 2 * start, min(count - start, _ROWS_IN_CACHE), 2)
+            for j in range(0, BLOCK, _TILE):
+                for i in range(0, BLOCK, 4):
+                    _add_tile(left, right, some, i, j, products, BLOCK * other + j)
+
+
+@inlined
+def _add_tile(left: Floats2, right: Floats2, pairs: Ints2, i: int, j: int, products: Floats2, column: int) -> None:
+    """Four columns of `left` from i on, times a tile's width of `right` from j on. The sums stay in registers."""
+    s0, s1 = lanes(products[i], column, _TILE), lanes(products[i + 1], column, _TILE)
+    s2, s3 = lanes(products[i + 2], column, _TILE), lanes(products[i + 3], column, _TILE)
+    for k in range(len(pairs)):
+        row, values = left[pairs[k, 0]], lanes(right[pairs[k, 1]], j, _TILE)
+        s0, s1, s2, s3 = (
+            s0 + row[i] * values,
+            s1 + row[i + 1] * values,
+            s2 + row[i + 2] * values,
+            s3 + row[i + 3] * values,
+        )
+    put_lanes(products[i], column, s0)
+    put_lanes(products[i + 1], column, s1)
+    put_lanes(products[i + 2], column, s2)
+    put_lanes(products[i + 3], column, s3)
