@@ -11,7 +11,7 @@ from pathlib import Path
 
 from trochos.reports.tables import Listing, as_text
 
-EARLIER_COMMIT = "79916a1"
+EARLIER_COMMIT, FIRST_RELEASE = "79916a1", "ffbf3ee"
 
 
 def best_times(*jobs, repeats=7):

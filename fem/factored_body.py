@@ -7,10 +7,10 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from trochos.fem.factorisation import factorise
-from trochos.fem.ordering import elimination_order
+from trochos.fem.sparse.factorisation import factorise
+from trochos.fem.sparse.ordering import elimination_order
+from trochos.fem.sparse.substitution import BLOCK, Half, Halves, reached_nodes, shared_products, solve_half, solved
 from trochos.fem.stiffness_matrix import Matrix
-from trochos.fem.substitution import BLOCK, Half, Halves, reached_nodes, shared_products, solve_half, solved
 from trochos.fem.threads import on_all_cores
 from trochos.geometry.vectors import Flags, Floats, Ints
 from trochos.native.lanes import aligned

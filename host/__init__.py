@@ -1,1 +1,1 @@
-"""The machine that Trochos runs on: its memory, its signals and processes, and the cache of compiled kernels."""
+"""The machine that Trochos runs on: its cores and memory, its signals and processes."""

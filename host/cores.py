@@ -2,7 +2,6 @@
 
 import os
 from functools import cache
-from pathlib import Path
 
 ONE_BLAS_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 """An environment in which NumPy and SciPy start no threads."""
@@ -25,6 +24,7 @@ def usable_cores() -> int:
 
 def _limits(quota: str) -> bool:
     try:
-        return not Path(quota).read_text().startswith(_UNLIMITED)
+        with open(quota) as file:  # noqa: PTH123  As loky does, so that one stand-in serves both.
+            return not file.read().startswith(_UNLIMITED)
     except OSError:
         return False

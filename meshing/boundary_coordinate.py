@@ -8,7 +8,7 @@ import numpy as np
 from trochos.geometry.curves import Circle, Curve
 from trochos.geometry.vectors import TWO_PI, Floats, length
 from trochos.meshing.grading import Grading
-from trochos.meshing.splines import Spline
+from trochos.meshing.splines import BSpline
 
 _PAD = 12
 _DENSE = 8  # Samples per knot in the table that turns t back into u.
@@ -23,8 +23,8 @@ class Knots:
     periods: int
     """How often the curve's shape repeats."""
     period_length: float
-    arc_at: Spline
-    t_at: Spline
+    arc_at: BSpline
+    t_at: BSpline
     """Within one period."""
 
     @classmethod
@@ -36,7 +36,7 @@ class Knots:
         pitch = TWO_PI / periods
         arc = np.append(0.0, np.cumsum(length(np.diff(curve.point(np.append(t, pitch)), axis=0))))
         # Where an abrupt curve's speed jumps, a spline would ring and fold an element. Straight lines do not.
-        t_at = Spline.through(_padded(arc[:-1], arc[-1]), _padded(t, pitch), 1 if curve.is_abrupt else 5)
+        t_at = BSpline.through(_padded(arc[:-1], arc[-1]), _padded(t, pitch), 1 if curve.is_abrupt else 5)
 
         count = max(int(np.ceil(grading.edges[-1] - 1e-6)), _PAD)
         laps, within = np.divmod(
@@ -45,7 +45,7 @@ class Knots:
         arcs = laps * arc[-1] + np.interp(within, np.append(t, pitch), arc)
         # As control points, not interpolated ones, the arcs give a spline that is smoother and never turns back.
         smoothed = np.convolve(_padded(arcs, periods * arc[-1]), [0.25, 0.5, 0.25], "same")
-        return cls(count, periods, arc[-1], Spline(np.arange(-_PAD - 3.0, count + _PAD + 3), smoothed), t_at)
+        return cls(count, periods, arc[-1], BSpline(np.arange(-_PAD - 3.0, count + _PAD + 3), smoothed), t_at)
 
     def parameter(self, u: Floats) -> Floats:
         """The curve's own parameter t at u."""

@@ -13,14 +13,14 @@ from trochos.native.arrays import Floats1, Floats2, Ints1
 from trochos.native.kernels import kernel, leaf
 
 
-class Spline(NamedTuple):
+class BSpline(NamedTuple):
     """Beyond its ends, it goes on as its outer pieces do."""
 
     knots: Floats1
     coefficients: Floats1
 
     @classmethod
-    def through(cls, x: Floats, y: Floats, degree: int) -> "Spline":
+    def through(cls, x: Floats, y: Floats, degree: int) -> "BSpline":
         """Of an odd degree, through points with rising x. The points nearest to the ends are no knots."""
         skipped = (degree + 1) // 2
         spline = cls(
@@ -34,14 +34,14 @@ class Spline(NamedTuple):
         degree = len(self.knots) - len(self.coefficients) - 1
         if nu:
             rates = degree * np.diff(self.coefficients) / (self.knots[degree + 1 : -1] - self.knots[1 : -degree - 1])
-            return Spline(self.knots[1:-1], rates)(x, nu - 1)
+            return BSpline(self.knots[1:-1], rates)(x, nu - 1)
         values = np.array(x, np.float64, order="C")
         _evaluate(self, values.reshape(-1), np.empty(degree + 1))
         return values
 
 
 @leaf
-def _basis(spline: Spline, x: float, first: int, basis: Floats1) -> int:
+def _basis(spline: BSpline, x: float, first: int, basis: Floats1) -> int:
     """Fill in the B-splines that are not zero at x. Returns the first one's number; `first` is a guess at it."""
     knots, degree = spline.knots, len(basis) - 1
     if not knots[first + degree] <= x < knots[first + degree + 1]:
@@ -61,7 +61,7 @@ def _basis(spline: Spline, x: float, first: int, basis: Floats1) -> int:
 
 
 @kernel
-def _evaluate(spline: Spline, values: Floats1, basis: Floats1) -> None:
+def _evaluate(spline: BSpline, values: Floats1, basis: Floats1) -> None:
     """Each of `values` comes in as its x."""
     first = 0
     for i, x in enumerate(values):
@@ -72,7 +72,7 @@ def _evaluate(spline: Spline, values: Floats1, basis: Floats1) -> None:
 
 
 @kernel
-def _interpolate(spline: Spline, x: Floats1, band: Floats2, firsts: Ints1) -> None:
+def _interpolate(spline: BSpline, x: Floats1, band: Floats2, firsts: Ints1) -> None:
     """The coefficients come in as the values at x. The banded system is totally positive, and needs no pivots."""
     values, width = spline.coefficients, band.shape[1]
     for row in range(len(x)):

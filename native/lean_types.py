@@ -20,12 +20,12 @@ WORD = ir.IntType(64)
 _NUMBERS = {float: types.float64, int: types.int64, bool: types.boolean, None: types.none}
 
 
-class Span(types.IterableType):  # type: ignore[misc]
+class ArrayView(types.IterableType):  # type: ignore[misc]
     """An array in C order. With a `stride` in bytes, it is a `column` of a record array."""
 
     def __init__(self, element: Any, axes: int, stride: int = 0, column: str = "") -> None:
         self.element, self.axes, self.stride, self.column = element, axes, stride, column
-        super().__init__(f"Span({element}, {axes}, {stride}, {column})")
+        super().__init__(f"ArrayView({element}, {axes}, {stride}, {column})")
 
     @property
     def iterator_type(self) -> Any:
@@ -33,25 +33,25 @@ class Span(types.IterableType):  # type: ignore[misc]
 
 
 class Walk(types.SimpleIteratorType):  # type: ignore[misc]
-    """An iterator over a span of one axis."""
+    """An iterator over a view of one axis."""
 
-    def __init__(self, span: Span) -> None:
-        self.span = span
-        super().__init__(f"Walk({span})", span.element)
+    def __init__(self, view: ArrayView) -> None:
+        self.view = view
+        super().__init__(f"Walk({view})", view.element)
 
 
-class Table(types.Type):  # type: ignore[misc]
+class RecordsView(types.Type):  # type: ignore[misc]
     """A record array. Its attributes are its columns."""
 
     def __init__(self, record: np.dtype[Any]) -> None:
         self.record = record
-        super().__init__(f"Table{record.names}")
+        super().__init__(f"RecordsView{record.names}")
 
-    def column(self, name: str) -> tuple[Span, int]:
+    def column(self, name: str) -> tuple[ArrayView, int]:
         """Its type, and its offset in bytes."""
         assert self.record.fields
         element, offset = self.record.fields[name][:2]
-        return Span(from_dtype(element), 1, self.record.itemsize, f"{self.record.names}.{name}"), offset
+        return ArrayView(from_dtype(element), 1, self.record.itemsize, f"{self.record.names}.{name}"), offset
 
 
 class Lanes(types.Type):  # type: ignore[misc]
@@ -74,7 +74,7 @@ class Words(types.Type):  # type: ignore[misc]
 def type_of(layout: Any) -> Any:
     """Numba's type for one of `layouts`, or for an annotation."""
     if isinstance(layout, Array):
-        return Table(layout.dtype) if layout.dtype.names else Span(from_dtype(layout.dtype), layout.axes)
+        return RecordsView(layout.dtype) if layout.dtype.names else ArrayView(from_dtype(layout.dtype), layout.axes)
     if isinstance(layout, Group):
         return Words(layout)
     if layout in _NUMBERS:
@@ -93,15 +93,15 @@ def _register(kind: type, members: Any) -> None:
     register_model(kind)(lambda manager, instance: models.PrimitiveModel(manager, instance, members(manager, instance)))
 
 
-def _span_members(_: Any, span: Span) -> Any:
-    return ir.LiteralStructType([cgutils.voidptr_t, *[WORD] * span.axes])
+def _view_members(_: Any, view: ArrayView) -> Any:
+    return ir.LiteralStructType([cgutils.voidptr_t, *[WORD] * view.axes])
 
 
-_register(Span, _span_members)
-_register(Table, lambda *_: ir.LiteralStructType([cgutils.voidptr_t, WORD]))
+_register(ArrayView, _view_members)
+_register(RecordsView, lambda *_: ir.LiteralStructType([cgutils.voidptr_t, WORD]))
 _register(Lanes, lambda _, lanes: ir.VectorType(ir.DoubleType(), lanes.width))
 _register(Words, lambda *_: WORD.as_pointer())
-_register(Walk, lambda manager, walk: ir.LiteralStructType([_span_members(manager, walk.span), WORD.as_pointer()]))
+_register(Walk, lambda manager, walk: ir.LiteralStructType([_view_members(manager, walk.view), WORD.as_pointer()]))
 
 
 def member_of(context: Any, builder: Any, group: Group, words: Any, name: str) -> Any:
@@ -116,44 +116,44 @@ def member_of(context: Any, builder: Any, group: Group, words: Any, name: str) -
     return builder.trunc(value, cgutils.bool_t) if layout is bool else value
 
 
-def element_address(context: Any, builder: Any, span: Span, value: Any, position: Any) -> Any:
+def element_address(context: Any, builder: Any, view: ArrayView, value: Any, position: Any) -> Any:
     """Of the element at a position that counts through all axes."""
-    start, pointer = builder.extract_value(value, 0), context.get_data_type(span.element).as_pointer()
-    if span.stride:
-        offset = builder.mul(position, WORD(span.stride), flags=["nsw"])
+    start, pointer = builder.extract_value(value, 0), context.get_data_type(view.element).as_pointer()
+    if view.stride:
+        offset = builder.mul(position, WORD(view.stride), flags=["nsw"])
         return builder.bitcast(builder.gep(start, [offset], inbounds=True), pointer)
     return builder.gep(builder.bitcast(start, pointer), [position], inbounds=True)
 
 
-def read(context: Any, builder: Any, span: Span, address: Any) -> Any:
+def read(context: Any, builder: Any, view: ArrayView, address: Any) -> Any:
     value = builder.load(address)
-    tell_apart(builder, span, value)
-    return context.data_model_manager[span.element].from_data(builder, value)
+    tell_apart(builder, view, value)
+    return context.data_model_manager[view.element].from_data(builder, value)
 
 
-def write(context: Any, builder: Any, span: Span, address: Any, value: Any) -> None:
-    tell_apart(builder, span, builder.store(context.data_model_manager[span.element].as_data(builder, value), address))
+def write(context: Any, builder: Any, view: ArrayView, address: Any, value: Any) -> None:
+    tell_apart(builder, view, builder.store(context.data_model_manager[view.element].as_data(builder, value), address))
 
 
-def tell_apart(builder: Any, span: Span, access: Any) -> None:
+def tell_apart(builder: Any, view: ArrayView, access: Any) -> None:
     """Two columns never overlap, nor do arrays of different elements. LLVM may then keep values across a store."""
     tags = vars(builder.module).setdefault("alias_tags", {})
-    if (name := span.column or str(span.element)) not in tags:
+    if (name := view.column or str(view.element)) not in tags:
         node = builder.module.add_metadata
         kind = node([name, node(["kernels"]), WORD(0)])
         tags[name] = node([kind, kind, WORD(0)])
     access.set_metadata("tbaa", tags[name])
 
 
-@imputils.lower_constant(Span)  # type: ignore[untyped-decorator]
-def _constant(context: Any, builder: Any, span: Span, array: np.ndarray[Any, Any]) -> Any:
+@imputils.lower_constant(ArrayView)  # type: ignore[untyped-decorator]
+def _constant(context: Any, builder: Any, view: ArrayView, array: np.ndarray[Any, Any]) -> Any:
     data = cgutils.make_bytearray(array.tobytes())
     stored = cgutils.global_constant(builder, builder.module.get_unique_name("constant"), data)
     stored.align = 8
-    return ir.Constant(context.get_value_type(span), [stored.bitcast(cgutils.voidptr_t), *array.shape])
+    return ir.Constant(context.get_value_type(view), [stored.bitcast(cgutils.voidptr_t), *array.shape])
 
 
-@lower_builtin("getiter", Span)  # type: ignore[untyped-decorator]
+@lower_builtin("getiter", ArrayView)  # type: ignore[untyped-decorator]
 def _start_walk(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
     return cgutils.make_anonymous_struct(builder, [arguments[0], cgutils.alloca_once_value(builder, WORD(0))])
 
@@ -161,9 +161,9 @@ def _start_walk(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
 @lower_builtin("iternext", Walk)  # type: ignore[untyped-decorator]
 @imputils.iternext_impl(imputils.RefType.UNTRACKED)  # type: ignore[untyped-decorator]
 def _walk_on(context: Any, builder: Any, signature: Any, arguments: Any, result: Any) -> None:
-    span, (value, counter) = signature.args[0].span, cgutils.unpack_tuple(builder, arguments[0], 2)
+    view, (value, counter) = signature.args[0].view, cgutils.unpack_tuple(builder, arguments[0], 2)
     position = builder.load(counter)
     result.set_valid(is_inside := builder.icmp_signed("<", position, builder.extract_value(value, 1)))
     with builder.if_then(is_inside):
-        result.yield_(read(context, builder, span, element_address(context, builder, span, value, position)))
+        result.yield_(read(context, builder, view, element_address(context, builder, view, value, position)))
         builder.store(builder.add(position, WORD(1), flags=["nsw"]), counter)

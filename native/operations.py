@@ -15,7 +15,7 @@ from numba.core import cgutils, types
 
 from trochos.native.arrays import part
 from trochos.native.lanes import lane_sum, lanes, put_lanes, where_negative, zero_lanes
-from trochos.native.lean_types import WORD, Lanes, Span, element_address, read, tell_apart, write
+from trochos.native.lean_types import WORD, ArrayView, Lanes, element_address, read, tell_apart, write
 from trochos.native.library import CHECKS_BOUNDS
 
 Emit = Callable[..., Any]
@@ -23,20 +23,20 @@ Emit = Callable[..., Any]
 Ruling = tuple[Any, Emit] | None
 
 
-def _get_item(span: Any, index: Any) -> Ruling:
+def _get_item(view: Any, index: Any) -> Ruling:
     """An element, or with fewer indices a row. No index counts from the end."""
-    if not isinstance(span, Span):
-        return _lane(span) if isinstance(span, Lanes) else _member(span) if isinstance(span, types.UniTuple) else None
-    left = span.axes - _count(index)
+    if not isinstance(view, ArrayView):
+        return _lane(view) if isinstance(view, Lanes) else _member(view) if isinstance(view, types.UniTuple) else None
+    left = view.axes - _count(index)
 
     def emit(context: Any, builder: Any, value: Any, indices: Any) -> Any:
-        address = _address(context, builder, span, value, indices)
+        address = _address(context, builder, view, value, indices)
         if not left:
-            return read(context, builder, span, address)
-        lengths = [builder.extract_value(value, 1 + axis) for axis in range(span.axes - left, span.axes)]
+            return read(context, builder, view, address)
+        lengths = [builder.extract_value(value, 1 + axis) for axis in range(view.axes - left, view.axes)]
         return cgutils.make_anonymous_struct(builder, [builder.bitcast(address, cgutils.voidptr_t), *lengths])
 
-    return (Span(span.element, left) if left else span.element)(span, _as_words(index)), emit
+    return (ArrayView(view.element, left) if left else view.element)(view, _as_words(index)), emit
 
 
 def _member(members: Any) -> Ruling:
@@ -51,14 +51,14 @@ def _member(members: Any) -> Ruling:
     return members.dtype(members, types.int64), emit
 
 
-def _set_item(span: Any, index: Any, _: Any) -> Ruling:
-    if not isinstance(span, Span) or _count(index) != span.axes:
+def _set_item(view: Any, index: Any, _: Any) -> Ruling:
+    if not isinstance(view, ArrayView) or _count(index) != view.axes:
         return None
 
     def emit(context: Any, builder: Any, value: Any, indices: Any, element: Any) -> None:
-        write(context, builder, span, _address(context, builder, span, value, indices), element)
+        write(context, builder, view, _address(context, builder, view, value, indices), element)
 
-    return types.none(span, _as_words(index), span.element), emit
+    return types.none(view, _as_words(index), view.element), emit
 
 
 def _count(index: Any) -> int:
@@ -69,35 +69,35 @@ def _as_words(index: Any) -> Any:
     return types.UniTuple(types.int64, len(index)) if isinstance(index, types.BaseTuple) else types.int64
 
 
-def _address(context: Any, builder: Any, span: Span, value: Any, index: Any) -> Any:
+def _address(context: Any, builder: Any, view: ArrayView, value: Any, index: Any) -> Any:
     indices = [index] if index.type == WORD else cgutils.unpack_tuple(builder, index)
     position = indices[0]
-    for axis in range(1, span.axes):
+    for axis in range(1, view.axes):
         position = builder.mul(position, builder.extract_value(value, 1 + axis), flags=["nsw"])
         if axis < len(indices):
             position = builder.add(position, indices[axis], flags=["nsw"])
     for axis, one in enumerate(indices if CHECKS_BOUNDS else []):
         with builder.if_then(builder.icmp_unsigned(">=", one, builder.extract_value(value, 1 + axis))):
             builder.ret(cgutils.int32_t(1))
-    return element_address(context, builder, span, value, position)
+    return element_address(context, builder, view, value, position)
 
 
-def _length(span: Any) -> Ruling:
-    if not isinstance(span, Span):
+def _length(view: Any) -> Ruling:
+    if not isinstance(view, ArrayView):
         return None
-    return types.int64(span), lambda _, builder, value: builder.extract_value(value, 1)
+    return types.int64(view), lambda _, builder, value: builder.extract_value(value, 1)
 
 
-def _part(span: Span, _: Any, *lengths: Any) -> Ruling:
+def _part(view: ArrayView, _: Any, *lengths: Any) -> Ruling:
     def emit(context: Any, builder: Any, value: Any, first: Any, *sizes: Any) -> Any:
         if CHECKS_BOUNDS:
-            room = reduce(builder.mul, cgutils.unpack_tuple(builder, value, 1 + span.axes)[1:])
+            room = reduce(builder.mul, cgutils.unpack_tuple(builder, value, 1 + view.axes)[1:])
             with builder.if_then(builder.icmp_unsigned(">", builder.add(first, reduce(builder.mul, sizes)), room)):
                 builder.ret(cgutils.int32_t(1))
-        start = builder.bitcast(element_address(context, builder, span, value, first), cgutils.voidptr_t)
+        start = builder.bitcast(element_address(context, builder, view, value, first), cgutils.voidptr_t)
         return cgutils.make_anonymous_struct(builder, [start, *sizes])
 
-    return Span(span.element, len(lengths))(span, *[types.int64] * (1 + len(lengths))), emit
+    return ArrayView(view.element, len(lengths))(view, *[types.int64] * (1 + len(lengths))), emit
 
 
 def _common(*kinds: Any) -> Any:
@@ -165,31 +165,31 @@ def _conversion(target: Any, _: Any) -> Ruling:
     return target(target), lambda _, __, value: value
 
 
-def _lanes_at(context: Any, builder: Any, span: Span, value: Any, first: Any, width: int) -> Any:
-    if span.axes != 1 or span.stride:
-        raise TypeError(f"lanes lie in a row, and not in {span}")
-    _address(context, builder, span, value, builder.add(first, WORD(width - 1)))  # For its check of the bounds.
-    vector = ir.VectorType(context.get_data_type(span.element), width)
-    return builder.bitcast(_address(context, builder, span, value, first), vector.as_pointer())
+def _lanes_at(context: Any, builder: Any, view: ArrayView, value: Any, first: Any, width: int) -> Any:
+    if view.axes != 1 or view.stride:
+        raise TypeError(f"lanes lie in a row, and not in {view}")
+    _address(context, builder, view, value, builder.add(first, WORD(width - 1)))  # For its check of the bounds.
+    vector = ir.VectorType(context.get_data_type(view.element), width)
+    return builder.bitcast(_address(context, builder, view, value, first), vector.as_pointer())
 
 
-def _read_lanes(span: Span, _: Any, width: Any) -> Ruling:
+def _read_lanes(view: ArrayView, _: Any, width: Any) -> Ruling:
     kind = Lanes(width.literal_value)
 
     def emit(context: Any, builder: Any, value: Any, first: Any, _: Any) -> Any:
-        values = builder.load(_lanes_at(context, builder, span, value, first, kind.width), align=4)
-        tell_apart(builder, span, values)
+        values = builder.load(_lanes_at(context, builder, view, value, first, kind.width), align=4)
+        tell_apart(builder, view, values)
         return builder.fpext(values, context.get_value_type(kind))
 
-    return kind(span, types.int64, width), emit
+    return kind(view, types.int64, width), emit
 
 
-def _put_lanes(span: Span, _: Any, kind: Lanes) -> Ruling:
+def _put_lanes(view: ArrayView, _: Any, kind: Lanes) -> Ruling:
     def emit(context: Any, builder: Any, value: Any, first: Any, values: Any) -> None:
-        address = _lanes_at(context, builder, span, value, first, kind.width)
-        tell_apart(builder, span, builder.store(builder.fptrunc(values, address.type.pointee), address, align=4))
+        address = _lanes_at(context, builder, view, value, first, kind.width)
+        tell_apart(builder, view, builder.store(builder.fptrunc(values, address.type.pointee), address, align=4))
 
-    return types.none(span, types.int64, kind), emit
+    return types.none(view, types.int64, kind), emit
 
 
 def _zero_lanes(width: Any) -> Ruling:

@@ -21,7 +21,7 @@ from numba.extending import models, register_model
 
 from trochos.native.cache import Code
 from trochos.native.kernels import Kernel
-from trochos.native.lean_types import WORD, Span, Table, Words, member_of, type_of
+from trochos.native.lean_types import WORD, ArrayView, RecordsView, Words, member_of, type_of
 from trochos.native.library import Unit, target_machine
 from trochos.native.operations import RULES, Ruling
 
@@ -195,7 +195,7 @@ class _Typing(typing.Context):  # type: ignore[misc]
 
     def resolve_value_type(self, value: Any) -> Any:
         if isinstance(value, np.ndarray):
-            return Span(from_dtype(value.dtype), value.ndim)
+            return ArrayView(from_dtype(value.dtype), value.ndim)
         if callable(value) and (isinstance(value, Kernel) or value in RULES):
             if value not in self._ruled:
                 self._ruled[value] = _Ruled(value, self._get_global_type(value))
@@ -215,9 +215,9 @@ class _Typing(typing.Context):  # type: ignore[misc]
     def resolve_getattr(self, owner: Any, name: str) -> Any:
         if isinstance(owner, Words):
             return type_of(owner.group.members[name][0])
-        if isinstance(owner, Table):
+        if isinstance(owner, RecordsView):
             return owner.column(name)[0]
-        if isinstance(owner, Span) and name == "shape":
+        if isinstance(owner, ArrayView) and name == "shape":
             return types.UniTuple(types.int64, owner.axes)
         return super().resolve_getattr(owner, name)
 
@@ -252,13 +252,13 @@ class _Lowering(lowering.Lower):  # type: ignore[misc]
 
     def lower_expr(self, result: Any, expression: Expr) -> Any:
         owner = self.typeof(expression.value.name) if expression.op == "getattr" else None
-        if not isinstance(owner, Words | Table | Span):
+        if not isinstance(owner, Words | RecordsView | ArrayView):
             return super().lower_expr(result, expression)
         builder, value = self.builder, self.loadvar(expression.value.name)
         if isinstance(owner, Words):
             member = member_of(self.context, builder, owner.group, value, expression.attr)
             return self.context.cast(builder, member, type_of(owner.group.members[expression.attr][0]), result)
-        if isinstance(owner, Span):
+        if isinstance(owner, ArrayView):
             return cgutils.pack_array(builder, cgutils.unpack_tuple(builder, value, 1 + owner.axes)[1:])
         start = builder.gep(builder.extract_value(value, 0), [WORD(owner.column(expression.attr)[1])], inbounds=True)
         return builder.insert_value(value, start, 0)

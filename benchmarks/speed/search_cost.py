@@ -6,22 +6,17 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-from harness import best_times, earlier_release, show
+from harness import FIRST_RELEASE, best_times, earlier_release, show
 
-SAMPLING_RELEASE = "ffbf3ee"
 LOOSE = "example:li-elastic --set modification.equidistant=0.01"
 UNEVEN = f"{LOOSE} --set errors.pin_radius={[0.0025 * (pin == 12) for pin in range(1, 35)]}".replace(", ", ",")
 MADE = f"{LOOSE} --set tolerances.pin_position=0.002 --set tolerances.profile=0.002"
 COMMANDS = {
-    "sweep": "sweep example:li-elastic --json",
     "sweep, with errors": f"sweep {UNEVEN} --json",
-    "rate": "rate example:li-elastic --json",
     "rate, with errors": f"rate {UNEVEN} --json",
     "rate, by the li method": "rate example:li-table1 --json",
-    "new": "new drive.toml --ratio 59 --diameter 160 --torque 300",
     "tolerance": f"tolerance {MADE} --json",
     "tolerance, 100 samples": f"tolerance {MADE} --samples 100 --json",
-    "tolerance, 5,000 samples": f"tolerance {MADE} --samples 5000 --json",
     "tolerance, no clearance": "tolerance example:li-elastic --set tolerances.pin_position=0.005 --json",
 }
 
@@ -34,8 +29,8 @@ def run(command, environment):
 
 def main():
     rows = []
-    with earlier_release(SAMPLING_RELEASE) as earlier:
+    with earlier_release(FIRST_RELEASE) as earlier:
         for name, command in COMMANDS.items():
             before, now = best_times(partial(run, command, earlier), partial(run, command, None), repeats=1)
             rows.append([name, before, now, now / before])
-    show("Whole commands", ["", f"{SAMPLING_RELEASE} (s)", "now (s)", "ratio"], rows)
+    show("Whole commands", ["", f"{FIRST_RELEASE} (s)", "now (s)", "ratio"], rows)

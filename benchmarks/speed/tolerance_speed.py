@@ -20,9 +20,13 @@ def seconds(changes, samples, workers):
 def main():
     problem = baseline.prepare(trochos.load_case("example:li-table1"))
     seconds(TABLE1, 100, 2)
-    runs = [("Table 1", TABLE1, 10_000, 2), ("Table 1", TABLE1, 1000, 2), ("Table 1", TABLE1, 1000, 1)]
+    runs = [
+        ("with clearance", LOOSE, 10_000, 2),
+        ("with clearance", LOOSE, 1000, 2),
+        ("with clearance", LOOSE, 1000, 1),
+    ]
     rows = []
-    for name, changes, samples, workers in [*runs, ("with clearance", LOOSE, 1000, 2)]:
+    for name, changes, samples, workers in [*runs, ("without clearance", TABLE1, 1000, 2)]:
         (textbook,), taken = best_times(lambda: baseline.solve(problem)), seconds(changes, samples, workers)
         rows.append([name, samples, workers, taken, taken / textbook])
     memory = peak_megabytes(

@@ -18,7 +18,7 @@ from releases.differences import ZERO, differences
 LIMIT = 1e-9
 SEARCHES = ("searched sweep", "rate")
 PATHS_SHOWN = 3
-# A process that compiles a kernel rounds otherwise than one that loads it, so another process does these first.
+# In early releases, a process that compiles a kernel rounds otherwise than one that loads it. So another goes first.
 WARM_UP = ("plain: compare by elastic", "plain: searched sweep by elastic", "small: tolerance by elastic samples=4")
 
 

@@ -28,8 +28,8 @@ from trochos.solvers.worst import loaded
 from trochos.solvers.worst.cycle import Cycle
 from trochos.solvers.worst.figures import JUDGED, PRESSURES, Figure, Figures, named, of_output_pins
 from trochos.solvers.worst.instruments import Instruments
-from trochos.solvers.worst.load_screen import LoadScreen
-from trochos.solvers.worst.screen import Screen
+from trochos.solvers.worst.screens.load_screen import LoadScreen
+from trochos.solvers.worst.screens.screen import Screen
 from trochos.solvers.worst.search import HIGH, LOW, Aim, Effort, Search, Spots
 from trochos.solvers.worst.survey import Loading, Survey, Surveyor, worst_of
 

@@ -11,7 +11,7 @@ _DOCUMENTED = re.compile(r'^    (\w+): .*\n(?:    [ )\]].*\n)*    """((?s:.*?))"
 
 def attribute_docstrings(owner: type) -> dict[str, str]:
     """For a class at the top level of its module, with those that it inherits. None are found without the source."""
-    found = {}
+    found: dict[str, str] = {}
     for one in reversed(owner.__mro__):
         if one.__module__.startswith("trochos."):
             source = "".join(linecache.getlines(sys.modules[one.__module__].__file__ or ""))

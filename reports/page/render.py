@@ -12,7 +12,7 @@ from trochos.reports.files import printable
 from trochos.reports.page.assumptions import assumptions
 from trochos.reports.page.crank_slider import beside_rigid, turntable_data
 from trochos.reports.page.inputs import input_files, input_tables
-from trochos.reports.plots.images import image_bytes
+from trochos.reports.plots.painting.images import image_bytes
 from trochos.reports.tables import Listing, shown
 from trochos.reports.views import view_of
 from trochos.reports.views.base import Plot, Turntable, View, state_of

@@ -8,7 +8,7 @@ from PIL import Image
 
 from trochos.reports.plots.drawing import draw_forces, draw_layer, housing_round
 from trochos.reports.plots.figures import new_figure
-from trochos.reports.plots.images import any_script
+from trochos.reports.plots.painting.images import any_script
 from trochos.solvers.results.sweep import SweepResult
 
 _SECONDS_PER_TURN = 5

@@ -227,8 +227,8 @@ def _draw_lines_of_action(
         if pitch is None:
             continue
         group, ink = loads.group(contacts.name), paint_of(assembly, contacts.name).ink
-        lines = [[point, pitch] for point in group.point[group.force > 0]]
-        axes.add_collection(LineCollection(np.array(lines), color=ink, linewidth=0.4, alpha=0.35, zorder=2))
+        lines = [np.array([point, pitch]) for point in group.point[group.force > 0]]
+        axes.add_collection(LineCollection(lines, color=ink, linewidth=0.4, alpha=0.35, zorder=2))
         axes.plot(*pitch, "o", color="black", markersize=4, label=label)
         label = "_listed once"
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from trochos.geometry.vectors import Floats
 from trochos.reports.files import printable
-from trochos.reports.plots.images import any_script
+from trochos.reports.plots.painting.images import any_script
 
 DISC_COLOURS = ("#1f6fb2", "#c2410c", "#6d4aa7")
 _DIMENSION_INK = "#b3261e"

@@ -21,7 +21,7 @@ from trochos.reports.files import (
     write_csv,
 )
 from trochos.reports.page import report_html
-from trochos.reports.plots.images import image_bytes
+from trochos.reports.plots.painting.images import image_bytes
 from trochos.reports.plots.stress.scales import StressRange
 from trochos.reports.saving.folder import LIST_FILE, replacing
 from trochos.reports.saving.vtu import fields_of, write_field

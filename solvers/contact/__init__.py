@@ -10,10 +10,8 @@ Nothing here knows what machine it solves. In the order in which to read them:
     gaps         where each circle meets its track
     strips       how wide each contact is, and which patches it covers
     friction     how hard each contact drags
-    stencils     what the tables say under those patches
-    compliance   how far each contact gives way under each force
-    seats        what is added where a circle is a tooth of an elastic body
-    nodes        what is added where circles stand on an elastic structure
+    yielding/    how far each contact gives way under each force: by the `stencils` of patches under the strips,
+                 and more where a circle is a tooth of an elastic body (`seats`) or stands on a structure (`nodes`)
     linearise    the linear problem of one iteration, which solvers/complementarity solves
 
 Units are mm, N and radians, clockwise. A place on a track is the coordinate u, which counts knots.

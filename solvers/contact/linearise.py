@@ -4,12 +4,12 @@ import numpy as np
 
 from trochos.native.arrays import Floats1, Floats2, Ints2, part
 from trochos.native.kernels import inlined, leaf
-from trochos.solvers.contact.compliance import NO_FORCE, own_compliance, series_relief
 from trochos.solvers.contact.friction import with_drag
 from trochos.solvers.contact.gaps import LEAST_CURVATURE, orbit_of
 from trochos.solvers.contact.mechanism import TURN, Circles, Mechanism, Meshes, Tracks
 from trochos.solvers.contact.state import LinearProblem, Poses, State
 from trochos.solvers.contact.strips import LEAST_FORCE, singular_terms
+from trochos.solvers.contact.yielding.compliance import NO_FORCE, own_compliance, series_relief
 
 # A strip as wide as its part would have no compliance left. It keeps this share of its logarithm's factor, and this
 # many times its hardening, so that the problem stays convex.

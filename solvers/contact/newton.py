@@ -11,7 +11,6 @@ from trochos.native.arrays import Floats1, Floats2
 from trochos.native.kernels import inlined, is_finite, leaf
 from trochos.solvers.complementarity.factors import cholesky, substitute_back
 from trochos.solvers.complementarity.lcp import solve_complementarity
-from trochos.solvers.contact.compliance import choose_sources, gather, has_drifted
 from trochos.solvers.contact.friction import set_drags, step_slope
 from trochos.solvers.contact.gaps import change_flanks, locate_strips, place_bodies
 from trochos.solvers.contact.linearise import (
@@ -23,10 +22,11 @@ from trochos.solvers.contact.linearise import (
     pull_meshes,
 )
 from trochos.solvers.contact.mechanism import TINY, Circles, Failure, Mechanism, Steps, Tracks
-from trochos.solvers.contact.nodes import displace_nodes, gather_nodes
-from trochos.solvers.contact.seats import gather_seats
 from trochos.solvers.contact.state import WARM, WARY, IterationLog, LinearProblem, Scratch, State, Workspace
 from trochos.solvers.contact.strips import size_strips
+from trochos.solvers.contact.yielding.compliance import choose_sources, gather, has_drifted
+from trochos.solvers.contact.yielding.nodes import displace_nodes, gather_nodes
+from trochos.solvers.contact.yielding.seats import gather_seats
 
 # Giving up. Iterations are numbered from 1, and stay below these bounds.
 _BRIEF_ITERATIONS = 40  # A warm start that takes longer was no good guess.

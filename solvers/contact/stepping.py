@@ -7,8 +7,8 @@ from trochos.native.kernels import kernel, leaf
 from trochos.solvers.contact.linearise import mesh_force
 from trochos.solvers.contact.mechanism import Circles, Failure, Mechanism, Solution, Steps, X, Y
 from trochos.solvers.contact.newton import imbalance, iterate, typical_force
-from trochos.solvers.contact.seats import locate_seats
 from trochos.solvers.contact.state import COLD, WARM, WARY, IterationLog, State, Workspace
+from trochos.solvers.contact.yielding.seats import locate_seats
 
 # A warm start can overshoot into a wedged state that balances too, but that no rising load reaches. Where the forces
 # leap by this factor from one step to the next, the step is solved again from the unloaded pose.

@@ -2,14 +2,14 @@
 
 from trochos.native.arrays import Floats1
 from trochos.native.kernels import kernel
-from trochos.solvers.contact.compliance import gather
 from trochos.solvers.contact.gaps import locate_strips, place_bodies
 from trochos.solvers.contact.linearise import linearise_friction, linearise_gaps, linearise_motion
 from trochos.solvers.contact.mechanism import Mechanism, Solution, Steps
-from trochos.solvers.contact.nodes import displace_nodes, gather_nodes
-from trochos.solvers.contact.seats import gather_seats
 from trochos.solvers.contact.state import LinearProblem, Workspace
 from trochos.solvers.contact.strips import size_strips
+from trochos.solvers.contact.yielding.compliance import gather
+from trochos.solvers.contact.yielding.nodes import displace_nodes, gather_nodes
+from trochos.solvers.contact.yielding.seats import gather_seats
 
 # An open contact has no width, and so no compliance. It gets that of this share of the greatest force.
 _TYPICAL_SHARE = 0.3

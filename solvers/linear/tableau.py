@@ -64,12 +64,9 @@ class Tableau(NamedTuple):
         """Forces and the watched unknown for each case of `changes`, starting from `guesses.closed`."""
         count, cases = changes.shape
         forces, motions = np.empty((count, cases), np.float32), np.empty(cases)
-        room = _Room(
-            *np.empty((4, len(self.outputs))),
-            np.empty(count, np.int64),
-            np.empty((count, count + 1)),
-            np.empty(count, bool),
-        )
+        unswapped, found, at_start, inputs = np.empty((4, len(self.outputs)))
+        swaps, system, closed = np.empty(count, np.int64), np.empty((count, count + 1)), np.empty(count, bool)
+        room = _Room(unswapped, found, at_start, inputs, swaps, system, closed)
         _solve_cases(self, changes, guesses.closed, room, forces, motions)
         return forces, motions
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 
 from trochos.fem.elements import Sheet
-from trochos.fem.factorisation import SingularMeshError
 from trochos.fem.free_body import FreeBody
 from trochos.fem.held_body import HeldBody
+from trochos.fem.sparse.factorisation import SingularMeshError
 from trochos.fem.stiffness_matrix import Matrix
 from trochos.fem.stress import StressField, recover_stress
 from trochos.geometry.poses import Pose
@@ -20,8 +20,8 @@ from trochos.reducer.materials.material import Plane
 
 # A plane mesh of n unknowns has a factor of about 2.7·n^1.25 entries; a narrow ring has fewer.
 _FILL, _FILL_POWER = 2.7, 1.25
-# Bytes to an entry: while QDLDL hands its factor over in copies, and afterwards.
-_WHILE_FACTORING, _KEPT = 44, 16
+# Bytes to an entry, with the stiffness matrix and the work of condensing. Meshes take from 14, if large, to 25.
+_BYTES = 25
 _one_large_mesh = threading.Lock()
 
 
@@ -47,7 +47,7 @@ def require_affordable(size: float, estimate: float, most: int, what: str) -> No
 def memory_for_mesh(size: float, nodes: int, tables: float = 0.0) -> Iterator[None]:
     """Refuse to factor a mesh that will not fit, with so many bytes of `tables`. Large meshes take turns."""
     entries = _FILL * (2 * nodes) ** _FILL_POWER
-    needed = max(_WHILE_FACTORING * entries, _KEPT * entries + tables)
+    needed = _BYTES * entries + tables
     with _one_large_mesh if needed > ALWAYS_FITS else nullcontext():
         require_memory(needed, f"analysis.mesh_size = {size:.4g}", "a larger size")
         yield

@@ -8,16 +8,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from trochos.fem.sparse.substitution import BLOCK
 from trochos.fem.stress import StressField
-from trochos.fem.substitution import BLOCK
 from trochos.fem.threads import on_all_cores
 from trochos.geometry.poses import Pose
 from trochos.geometry.vectors import Floats, Ints
 from trochos.reducer.assembly.assembly import Assembly, LoadedLayer
 from trochos.reducer.schema.tables import Analysis
-from trochos.solvers.contact.solved_strips import StripLoads
 from trochos.solvers.sheets.disc_compliance import CondensedDisc, condensed_disc
 from trochos.solvers.sheets.disc_field import placed_field
+from trochos.solvers.sheets.strip_loads import StripLoads
 from trochos.solvers.sheets.surface_stress import DiscStress, Gauges
 
 _STEPS_AT_ONCE = 1024

@@ -4,8 +4,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from trochos.fem.factorisation import SingularMeshError
 from trochos.fem.held_body import HeldBody
+from trochos.fem.sparse.factorisation import SingularMeshError
 from trochos.fem.stiffness_matrix import assemble
 from trochos.fem.threads import one_core
 from trochos.geometry.matrices import block_diagonal

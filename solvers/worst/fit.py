@@ -20,7 +20,7 @@ from trochos.solvers.parts.backlash import find_play, lever_arm, pressing_torque
 from trochos.solvers.parts.contact_model import ContactModel
 from trochos.solvers.worst.cycle import Cycle
 from trochos.solvers.worst.plan import CANDIDATES, FIT_STEPS, THOROUGH, lattice, worth_screening
-from trochos.solvers.worst.screen import Screen
+from trochos.solvers.worst.screens.screen import Screen
 from trochos.solvers.worst.search import HIGH, Aim, Observations, Search, Spots
 
 # Overlap in mm where there is any, and else less than zero by the play: so a climb can find its way to a jam.

@@ -15,8 +15,8 @@ from trochos.solvers.worst import plan
 from trochos.solvers.worst.cycle import Cycle
 from trochos.solvers.worst.figures import OF_DISC, PRESSURES, Figure, named
 from trochos.solvers.worst.instruments import Instruments, critical_points
-from trochos.solvers.worst.load_screen import LoadScreen
-from trochos.solvers.worst.screen import Screen
+from trochos.solvers.worst.screens.load_screen import LoadScreen
+from trochos.solvers.worst.screens.screen import Screen
 from trochos.solvers.worst.search import HIGH, LOW, Aim, Climbers, Effort, Observations, Search, Spots
 
 _WATCHED_NODES = 512

@@ -1,5 +1,7 @@
 """Keeping the best of each column of many readings."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -8,9 +10,7 @@ from trochos.native.arrays import Flags1, Floats1, Floats2, Ints1, Ints2, Single
 from trochos.native.kernels import brief_kernel, inlined
 
 
-def tally(
-    values: NDArray[np.floating], side: int, variant: Ints, solved: Flags, first: int, best: Floats, at: Ints
-) -> None:
+def tally(values: NDArray[Any], side: int, variant: Ints, solved: Flags, first: int, best: Floats, at: Ints) -> None:
     """Raise `best` (variant, column) to `side` × `values` (row, column). `at` notes the row, plus `first`."""
     (_tally_singles if values.dtype == np.float32 else _tally)(values, side, variant, solved, first, best, at)
 

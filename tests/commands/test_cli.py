@@ -9,7 +9,7 @@ import pytest
 
 import trochos
 from trochos.reports.files import atomic, write_csv
-from trochos.reports.plots.images import image_bytes
+from trochos.reports.plots.painting.images import image_bytes
 
 TABLE1 = "example:li-table1"
 
@@ -103,11 +103,8 @@ def test_help_loads_nothing_heavy():
 
 
 def test_kernels_are_cached_between_processes(li_result):
-    code = (
-        "import trochos; from trochos.fem.stiffness_matrix import _scatter; "
-        f"trochos.analyse(trochos.load_case({TABLE1!r})); print(len(_scatter.stats.cache_misses))"
-    )
-    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.strip() == "0"
+    code = f"import sys, trochos; trochos.analyse(trochos.load_case({TABLE1!r})); print('numba' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.strip() == "False"
 
 
 def test_sweep_writes_its_tables_and_plots(command, tmp_path):

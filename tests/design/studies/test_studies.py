@@ -15,7 +15,7 @@ from trochos.design.studies import designs
 from trochos.design.studies.responses import DIMENSIONS, MEASURES, RV_DIMENSIONS
 from trochos.design.studies.starts import starting_designs
 from trochos.design.studies.studyfile import load_study, study_examples
-from trochos.reports.plots.images import image_bytes
+from trochos.reports.plots.painting.images import image_bytes
 from trochos.solvers.sheets import disc_compliance
 from trochos.solvers.strength.verdict import Verdict
 

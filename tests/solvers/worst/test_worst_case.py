@@ -21,7 +21,7 @@ from trochos.solvers.methods.choice import model_of
 from trochos.solvers.worst.cycle import Cycle
 from trochos.solvers.worst.figures import JUDGED, Figure
 from trochos.solvers.worst.instruments import Instruments
-from trochos.solvers.worst.screen import Screen
+from trochos.solvers.worst.screens.screen import Screen
 from trochos.solvers.worst.survey import Surveyor
 
 UNEVEN = {"pin_radial": {3: 0.001, 6: -0.002}, "lobe_size": {2: 0.002}, "hole_radius": {1: 0.002}}

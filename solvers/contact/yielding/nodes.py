@@ -9,10 +9,10 @@ import numpy as np
 from trochos.native.arrays import Floats1, part
 from trochos.native.kernels import inlined, leaf
 from trochos.native.lanes import lanes
-from trochos.solvers.contact.compliance import NO_FORCE
 from trochos.solvers.contact.friction import with_drag
 from trochos.solvers.contact.mechanism import Mechanism, Nodes, X, Y
 from trochos.solvers.contact.state import MountState, NodeState, Workspace
+from trochos.solvers.contact.yielding.compliance import NO_FORCE
 
 # Under this share of the forces on its nodes, a mount is linear. It starts with no stiffness at all.
 _LEAST_REACTION = 1e-3

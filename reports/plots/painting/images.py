@@ -17,7 +17,7 @@ from matplotlib.font_manager import FontProperties, findfont
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw, ImageFont
 
-from trochos.reports.plots.quick_axis import with_quick_axes
+from trochos.reports.plots.painting.quick_axis import with_quick_axes
 
 # From the PNG standard, ISO/IEC 15948.
 _SIGNATURE, _RGBA, _FROM_ABOVE = b"\x89PNG\r\n\x1a\n", 6, 2
@@ -30,7 +30,7 @@ class _Renderer(RendererAgg):
 
     def get_text_width_height_descent(self, s: str, prop: FontProperties, ismath: Any) -> tuple[float, float, float]:
         if not (font := self._font_for(s, prop, ismath)):
-            return super().get_text_width_height_descent(s, prop, ismath)
+            return super().get_text_width_height_descent(s, prop, ismath)  # type: ignore[no-any-return, no-untyped-call]
         _, top, right, bottom = _ink_box(font, s)
         return right, bottom - top, bottom
 
@@ -39,7 +39,8 @@ class _Renderer(RendererAgg):
         ismath: Any = False, mtext: Any = None,
     ) -> None:  # fmt: skip
         if angle not in (0, 90) or not (font := self._font_for(s, prop, ismath)):
-            return super().draw_text(gc, x, y, s, prop, angle, ismath, mtext)
+            super().draw_text(gc, x, y, s, prop, angle, ismath, mtext)  # type: ignore[no-untyped-call]
+            return
         (left, top, _, bottom), ink = _ink_box(font, s), _ink(font, s)
         # Here y runs downward. An image is placed by its lower left corner, with y upward, and its last row first.
         ink, x, y = (np.rot90(ink), x + top, y - left) if angle else (ink, x + left, y + bottom)
@@ -49,7 +50,8 @@ class _Renderer(RendererAgg):
             np.rint(np.multiply(255, colour)),
             ink[::-1] * (1 if gc.get_forced_alpha() else alpha),
         )
-        return self.draw_image(gc, round(x), round(self.height - y), image) if ink.size else None
+        if ink.size:
+            self.draw_image(gc, round(x), round(self.height - y), image)
 
     def _font_for(self, text: str, prop: FontProperties, is_math: Any) -> ImageFont.FreeTypeFont | None:
         if is_math or not _SIMPLE_TEXT.fullmatch(text) or len(prop.get_family()) > 1:
@@ -85,7 +87,7 @@ def _ink(font: ImageFont.FreeTypeFont, text: str) -> NDArray[np.uint8]:
 class _Canvas(FigureCanvasAgg):
     def __init__(self, figure: Figure) -> None:
         super().__init__(figure)
-        self.only = _Renderer(*self.get_width_height(physical=True), figure.dpi)
+        self.only = _Renderer(*self.get_width_height(physical=True), figure.dpi)  # type: ignore[no-untyped-call]
 
     def get_renderer(self) -> RendererAgg:
         return self.only
@@ -106,7 +108,7 @@ def image_bytes(figure: Figure, dpi: int = 130) -> bytes:
     renderer = _Canvas(figure).only
     with any_script():
         figure.draw(renderer)
-    return _png(np.asarray(renderer.buffer_rgba()), dpi)
+    return _png(np.asarray(renderer.buffer_rgba()), dpi)  # type: ignore[no-untyped-call]
 
 
 def _png(pixels: NDArray[np.uint8], dpi: int) -> bytes:

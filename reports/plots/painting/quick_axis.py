@@ -41,7 +41,7 @@ def _is_plain(axes: Axes, axis: Axis) -> bool:
     if not (axis.get_visible() and type(formatter) is ScalarFormatter and settings.keys() <= _UNDERSTOOD):
         return False
     locations = axis.get_majorticklocs()
-    formatter.set_locs(locations)
+    formatter.set_locs(list(locations))
     # Where no tick is drawn, as across a colour bar, all sides are alike.
     is_usual = not len(locations) or axis.get_label_position() != "top"
     is_even = axis.get_scale() == "linear" and isinstance(axis.get_minor_locator(), NullLocator)
@@ -55,7 +55,7 @@ class _QuickAxis(Artist):
         super().__init__()
         self.owner, self.axis, self.settings = axes, axis, axis.get_tick_params()
         self.along = int(axis is axes.yaxis)
-        self.outward = 1 if axis.get_label_position() == "right" else -1
+        self.outward = 1 if str(axis.get_label_position()) == "right" else -1
         self.font = FontProperties(size=rcParams["xtick.labelsize"])
         self.set(zorder=axis.get_zorder(), clip_on=False)
         axis.label.set_transform(IdentityTransform())
@@ -84,7 +84,7 @@ class _QuickAxis(Artist):
 
     def _lay_out(self, renderer: RendererBase) -> tuple[Floats, list[str], Floats]:
         """The ticks' places and numbers; and as (box, corner, x or y), each number's box and then the ticks'."""
-        axis, along, across, point = self.axis, self.along, 1 - self.along, float(renderer.points_to_pixels(1))
+        axis, along, across, point = self.axis, self.along, 1 - self.along, self.owner.figure.dpi / 72
         frame, (low, high) = self.owner.bbox.get_points(), axis.get_view_interval()
         values = np.asarray(axis.get_majorticklocs())
         shares = (values - low) / (high - low)

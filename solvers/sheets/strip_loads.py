@@ -8,9 +8,9 @@ from trochos.fem.patches import WIDEST_STENCIL
 from trochos.native.arrays import Floats2, Ints1, Singles2, part
 from trochos.native.kernels import kernel
 from trochos.native.lanes import lanes
-from trochos.solvers.contact.compliance import WIDE_SPREAD
 from trochos.solvers.contact.state import MEAN, POINT_STENCIL
 from trochos.solvers.contact.strips import strip_weights
+from trochos.solvers.contact.yielding.compliance import WIDE_SPREAD
 
 
 class StripLoads(NamedTuple):

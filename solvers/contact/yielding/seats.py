@@ -6,11 +6,11 @@ The gap is still that of a circle. Its dent is in closed form, as any circle's, 
 import numpy as np
 
 from trochos.native.kernels import inlined, leaf
-from trochos.solvers.contact.compliance import WIDE_SPREAD
 from trochos.solvers.contact.mechanism import PLACE, SEAT_ANGLE, SPEED, STRETCH, Mechanism
 from trochos.solvers.contact.state import BEND, MEAN, SLOPE, Poses, State, Workspace
-from trochos.solvers.contact.stencils import add_response, lay_stencils, read_sinking
 from trochos.solvers.contact.strips import MEAN_LOG
+from trochos.solvers.contact.yielding.compliance import WIDE_SPREAD
+from trochos.solvers.contact.yielding.stencils import add_response, lay_stencils, read_sinking
 
 
 @leaf

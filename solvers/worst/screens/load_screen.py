@@ -13,9 +13,9 @@ from trochos.solvers.loads.bending import PinBeam
 from trochos.solvers.methods.elastic import ElasticModel
 from trochos.solvers.worst.figures import Figure, of_output_pins
 from trochos.solvers.worst.instruments import Instruments
-from trochos.solvers.worst.screen import Estimate, Screen
+from trochos.solvers.worst.screens.screen import Estimate, Screen
+from trochos.solvers.worst.screens.swings import DiscSwing, OutputPinSwing, Swing
 from trochos.solvers.worst.search import HIGH, LOW, Spots
-from trochos.solvers.worst.swings import DiscSwing, OutputPinSwing, Swing
 from trochos.solvers.worst.tally import tally_runs
 
 

@@ -12,7 +12,7 @@ from trochos.solvers.methods.elastic import ElasticModel
 from trochos.solvers.sheets.disc_stress import Strips
 from trochos.solvers.worst.figures import Figure
 from trochos.solvers.worst.instruments import Instruments, critical_points
-from trochos.solvers.worst.screen import Estimate, Screen
+from trochos.solvers.worst.screens.screen import Estimate, Screen
 
 # A disc's stress is followed at those of its local peaks that reach this share of the highest.
 _WATCHED_SHARE = 0.4

@@ -63,13 +63,27 @@ def add_response(
 
     `stencils.sinking` gets `share` of it. That keeps the singular part; returned is the bend that takes it out.
     """
-    tracks, singular, track, j = mechanism.tracks, mechanism.singular, stencils.tracks[source], strips.order[source]
-    if not tracks.table_size[track]:
+    tracks = mechanism.tracks
+    if not tracks.table_size[stencils.tracks[source]]:
         return 0.0
     _add_table_rows(tracks, mechanism.tables, stencils, source, 1.0, share, means, slopes)
     if drag != 0:
         _add_table_rows(tracks, mechanism.shear_tables, stencils, source, drag, share, means, slopes)
-    # The logarithm, the kink (theory.md, Eq. 9) and the step that friction causes (theory.md, Eq. 45).
+    mean, slope, bend = _singular_part(mechanism, strips, stencils, source, drag)
+    means[source] -= mean
+    slopes[source] -= slope
+    return -bend
+
+
+@inlined
+def _singular_part(
+    mechanism: Mechanism, strips: State, stencils: Stencils, source: int, drag: float
+) -> tuple[float, float, float]:
+    """Its mean, slope and bend under the source's own strip, as the patches render it.
+
+    It is a logarithm and a kink (theory.md, Eq. 9), and the step that friction causes (theory.md, Eq. 45).
+    """
+    tracks, singular, track, j = mechanism.tracks, mechanism.singular, stencils.tracks[source], strips.order[source]
     log, step = tracks.log_compliance[track], tracks.kink_compliance[track] * strips.sense[j] * drag
     kink = tracks.kink_compliance[track] * meshed_curvature(strips, j) * strips.speed[j]
     weights, mean, slope, bend = stencils.weights[source], 0.0, 0.0, 0.0
@@ -83,9 +97,7 @@ def add_response(
         mean += weights[MEAN, a] * rendered
         slope += weights[SLOPE, a] * rendered
         bend += weights[BEND, a] * rendered
-    means[source] -= mean
-    slopes[source] -= slope
-    return -bend
+    return mean, slope, bend
 
 
 @leaf

@@ -17,7 +17,7 @@ def elimination_order(stiffness: Matrix, triangles: Ints, clamped: Flags) -> Int
     count = len(clamped)
     if triangles.shape[1] == 3:
         links = stiffness[::2, ::2].tocoo()
-        ranks = _ranks(count, links.row, links.col, clamped)
+        ranks = _ranks(count, links.row.astype(np.int64), links.col.astype(np.int64), clamped)
     else:
         first, second = np.zeros((2, count), np.int64)
         first[triangles[:, 3:]], second[triangles[:, 3:]] = triangles[:, :3], triangles[:, [1, 2, 0]]

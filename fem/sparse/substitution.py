@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trochos.fem.factorisation import Factorisation
+from trochos.fem.sparse.factorisation import Factorisation
 from trochos.geometry.vectors import Floats, Ints
 from trochos.native.arrays import Flags1, Floats1, Floats2, Floats3, Ints1, Ints2, part
 from trochos.native.kernels import brief_kernel, inlined, kernel

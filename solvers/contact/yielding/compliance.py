@@ -7,12 +7,12 @@ from trochos.native.kernels import inlined, leaf
 from trochos.solvers.contact.friction import with_drag
 from trochos.solvers.contact.mechanism import Circles, Mechanism, Tracks
 from trochos.solvers.contact.state import BEND, State, Stencils
-from trochos.solvers.contact.stencils import add_response, lay_stencils, read_sinking
 from trochos.solvers.contact.strips import (
     LEAST_FORCE,
     MEAN_DISTANCE,
     MEAN_LOG,
 )
+from trochos.solvers.contact.yielding.stencils import add_response, lay_stencils, read_sinking
 
 # An open contact is a source if its gap is within this share of the deepest dent: it may well close.
 _NEARLY_TOUCHING = 0.02

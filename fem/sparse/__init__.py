@@ -1,0 +1,1 @@
+"""The sparse factor of a stiffness matrix, and substitution through it."""

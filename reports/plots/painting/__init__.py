@@ -1,0 +1,1 @@
+"""From a figure to its PNG image, sooner than `savefig` gets there."""

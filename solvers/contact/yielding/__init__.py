@@ -1,0 +1,1 @@
+"""How far each contact gives way under each force."""
