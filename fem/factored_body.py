@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
@@ -11,7 +12,7 @@ from trochos.fem.sparse.factorisation import factorise
 from trochos.fem.sparse.ordering import elimination_order
 from trochos.fem.sparse.substitution import BLOCK, Half, Halves, reached_nodes, shared_products, solve_half, solved
 from trochos.fem.stiffness_matrix import Matrix
-from trochos.fem.threads import on_all_cores
+from trochos.fem.threads import at_once, on_all_cores
 from trochos.geometry.vectors import Flags, Floats, Ints
 from trochos.native.lanes import aligned
 
@@ -37,8 +38,8 @@ class FactoredBody(ABC):
 
         It is quickest when neighbouring columns load neighbouring nodes.
         """
-        count, blocks, halves = loads.shape[1], _blocks(loads), self._halves(loads)
-        left = self._balancing_terms(loads)
+        count, blocks = loads.shape[1], _blocks(loads)
+        left, halves = at_once(partial(self._balancing_terms, loads), partial(self._halves, loads))
         right, compliance = _swapped(left), np.empty((count, count), precision)
 
         def fill(index: int) -> None:

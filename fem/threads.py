@@ -1,5 +1,6 @@
 """Sharing work among the cores. Kernels release the GIL, so threads are enough."""
 
+import operator
 import os
 import sys
 import threading
@@ -167,6 +168,13 @@ def on_all_cores(job: Callable[[Item], Outcome], items: Iterable[Item]) -> list[
             return [job(item) for item in items]
         _start_helpers()
         return _Batch(job, items).results()
+
+
+def at_once(first: Callable[[], Item], second: Callable[[], Outcome]) -> tuple[Item, Outcome]:
+    """Two jobs, on two cores if one is free."""
+    jobs: list[Callable[[], Any]] = [first, second]
+    one, other = on_all_cores(operator.call, jobs)
+    return one, other
 
 
 def side_by_side(job: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:

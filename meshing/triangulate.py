@@ -75,7 +75,9 @@ def _point_inside(polygon: Floats) -> list[float]:
 
 
 def _table(rows: "triangle.internals.RealArray", columns: int, kind: type) -> np.ndarray:
-    return np.fromiter(chain.from_iterable(rows), kind, len(rows) * columns).reshape(-1, columns)
+    return np.fromiter(chain.from_iterable(map(rows.__getitem__, range(len(rows)))), kind, len(rows) * columns).reshape(
+        -1, columns
+    )
 
 
 def _require_simple(points: Floats, edges: Ints) -> None:

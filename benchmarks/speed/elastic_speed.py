@@ -17,7 +17,8 @@ FURTHER = 3600
 TIMER = f"""import sys, time, numpy, trochos
 case = trochos.load_case("example:li-elastic", {MANY_PINS})
 trochos.sweep(case, [0.0])
-forget = next(one.forget_discs for name, one in sys.modules.items() if "trochos" in name and hasattr(one, "forget_discs"))
+own = (one for name, one in sys.modules.items() if name.startswith("trochos"))
+forget = next(one.forget_discs for one in own if hasattr(one, "forget_discs"))
 for line in sys.stdin:
     forget()
     start = time.perf_counter()

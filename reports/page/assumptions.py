@@ -1,8 +1,8 @@
 """What a result takes for granted, for a reader who has not read the manual."""
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING, cast
 
-from trochos.design.rating.result import Rating
 from trochos.reducer.feasibility.readings import readings
 from trochos.reducer.materials.material import BUILT_IN
 from trochos.reducer.schema.case import Case
@@ -13,6 +13,9 @@ from trochos.reducer.shape.disc_shape import disc_profile
 from trochos.reducer.shape.trimmed import TrimmedProfile
 from trochos.reports.views.shared.drive import has_elastic_ring, materials_of, rigid_sentence, tiers_of
 from trochos.solvers.results.base import Result
+
+if TYPE_CHECKING:
+    from trochos.design.rating.result import Rating
 
 _BEARINGS = {
     "rollers": "rollers run directly on the crank pin and the bore",
@@ -52,13 +55,12 @@ def assumptions(result: Result) -> Iterator[str]:
     if len(readings(stages[0])) > 1 or len(readings(stages[-1])) > 1:
         yield "Where the case leaves a support open, each margin is that of the worse way to build it."
     yield "Pins and shafts are judged without notches. Fatigue counts crank turns, and not reversals of torque."
-    if isinstance(result, Rating):
+    if result.kind == "rate":
+        losses = cast("Rating", result).losses
         yield "A surface hardness is taken to reach as deep as the contact stress does."
         places = "pins and crank bearings" if case.is_compound else "pins, bushes and crank bearing"
         places = "pins, crank bearings and gears" if case.is_rv else places
-        drag = (
-            "and the drag that [friction] describes" if result.losses.get("drag") else "with no drag of seals or grease"
-        )
+        drag = "and the drag that [friction] describes" if losses.get("drag") else "with no drag of seals or grease"
         yield f"Losses are those of sliding at {places}, {drag}."
     yield "Trochos has not been compared with measured loads."
 

@@ -2,17 +2,19 @@
 
 import json
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import tomli_w
 
-from trochos.design.studies.studyfile import Study
 from trochos.reducer.load import case_text
 from trochos.reducer.schema.key_lookup import quantity_of
 from trochos.reducer.schema.shaft_tables import Bearing, Crank
 from trochos.reducer.schema.tables import Ring, Second
 from trochos.reducer.text.quantities import Table
 from trochos.solvers.results.base import Result
+
+if TYPE_CHECKING:
+    from trochos.design.studies.studyfile import Study
 
 
 class Entry(NamedTuple):
@@ -50,7 +52,7 @@ def input_files(result: Result) -> dict[str, str]:
     return {"case.toml": case_text(result.case)}
 
 
-def _study_of(result: Result) -> Study | None:
+def _study_of(result: Result) -> "Study | None":
     return getattr(result, "study", None)
 
 

@@ -1,18 +1,22 @@
 """The load on each part at one crank angle."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from trochos.design.checks.methods import Comparison
 from trochos.reducer.assembly.contacts import ContactSet
 from trochos.reports.plots.drawing import paint_of, part_name, roles_in
 from trochos.reports.plots.figures import DISC_COLOURS, label_chart, new_figure
 from trochos.solvers.results.run import RunResult
 
+if TYPE_CHECKING:
+    from trochos.design.checks.methods import Comparison
 
-def side_by_side(result: Comparison, group: str) -> Figure:
+
+def side_by_side(result: "Comparison", group: str) -> Figure:
     """One group's forces and pressures by each method, on the first disc. Each of its roles has a column."""
     assembly = next(iter(result.methods.values())).assembly
     roles = roles_in(assembly, group)

@@ -4,9 +4,8 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache, partial
 from pathlib import Path
+from typing import TYPE_CHECKING, cast
 
-from trochos.design.studies.pareto import Optimisation
-from trochos.design.tolerance.monte_carlo import ToleranceResult
 from trochos.host.forks import started
 from trochos.reducer.exceptions import CaseError
 from trochos.reducer.load import case_text
@@ -28,6 +27,10 @@ from trochos.reports.saving.vtu import fields_of, write_field
 from trochos.reports.views import view_of
 from trochos.reports.views.base import CsvTable, Plot, View
 from trochos.solvers.results.base import Result
+
+if TYPE_CHECKING:  # The studies are slow to import, and most results are none.
+    from trochos.design.studies.pareto import Optimisation
+    from trochos.design.tolerance.monte_carlo import ToleranceResult
 
 _POINT = "# A point of a Pareto front, written by `trochos optimise`. Its figures are for --steps {}.\n"
 
@@ -67,12 +70,13 @@ def _files(
     yield RESULT_FILE, lambda path: _write(path, json_pieces(result.with_arrays()))
     yield from ((f"{name}.csv", partial(_write_table, table)) for name, table in view.tables.items())
     yield from ((name, partial(write_field, field=part.field)) for name, part in fields_of(result) if part.field)
-    if isinstance(result, Optimisation):
-        for number, case in enumerate(result.cases, 1):
-            lines = [_POINT.format(result.study.steps), case_text(case)]
+    if result.kind == "optimise":
+        front = cast("Optimisation", result)
+        for number, case in enumerate(front.cases, 1):
+            lines = [_POINT.format(front.study.steps), case_text(case)]
             yield f"front/point-{number:03}.toml", partial(_write, pieces=lines)
-    if isinstance(result, ToleranceResult) and result.worst_sample:
-        yield WORST_SAMPLE_FILE, partial(_write, pieces=[case_text(Case(**result.worst_sample["case"]))])
+    if result.kind == "tolerance" and (worst := cast("ToleranceResult", result).worst_sample):
+        yield WORST_SAMPLE_FILE, partial(_write, pieces=[case_text(Case(**worst["case"]))])
     yield REPORT_FILE, lambda path: _write(path, [report_html(result, view, images)])
     yield from ((f"{name}.png", partial(write_plot, name)) for name in view.plots)
 

@@ -8,7 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from trochos.fem.threads import on_all_cores
+from trochos.fem.threads import at_once, on_all_cores
 from trochos.geometry.vectors import ARCSEC, Floats, Ints
 from trochos.reducer.assembly.assembly import Assembly
 from trochos.reducer.assembly.contacts import ContactSet
@@ -54,7 +54,8 @@ class ElasticModel(Model):
     def prepare(self) -> None:
         assembly, settings = self.assembly, self.settings
         boundaries = [boundary_of(assembly, loaded, settings) for loaded in assembly.loaded]
-        self.discs = on_all_cores(partial(condensed_disc, assembly, settings=settings), assembly.loaded)
+        condense = partial(on_all_cores, partial(condensed_disc, assembly, settings=settings), assembly.loaded)
+        self.discs, _ = at_once(condense, lambda: [one.polynomials for one in boundaries])
         rings = {one: ring for one in assembly.contact_sets if (ring := condensed_ring(assembly, one, settings))}
         self.rings = {assembly.loaded.index(assembly.layer_of(one)): ring for one, ring in rings.items()}
         smooth = ContactModel.elastic(assembly, boundaries, self.discs, settings.plane, rings)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,7 @@ from trochos.fem.elements import Sheet
 from trochos.fem.factored_body import FactoredBody
 from trochos.fem.patches import patch_loads
 from trochos.fem.stiffness_matrix import Matrix, assemble
+from trochos.fem.threads import at_once
 from trochos.geometry.curves import Circle, Curve
 from trochos.geometry.sections import Section
 from trochos.geometry.vectors import Floats
@@ -149,14 +150,15 @@ def _condensed(boundary: Boundary, poisson: float) -> CondensedDisc:
     mesh = quadratic_mesh(boundary.section, boundary.knots, boundary.size)
     edges, patched = boundary.section.edges, knots_in_contact(boundary.section, boundary.knots)
     held = [loop for edge, loop in zip(edges, mesh.loops, strict=True) if edge.clamped]
-    with memory_for_mesh(boundary.size, len(mesh.nodes), table_bytes(patched)):
+
+    def factor() -> FactoredBody:
         stiffness = assemble(mesh.nodes, mesh.triangles, 1.0, poisson)
         if held:
-            body: FactoredBody = clamped(stiffness, mesh.triangles, np.concatenate(held))
-        else:
-            body = factored(stiffness, mesh.nodes, mesh.triangles)
-        del stiffness
-        patches = patch_loads(mesh.nodes, mesh.loops)
+            return clamped(stiffness, mesh.triangles, np.concatenate(held))
+        return factored(stiffness, mesh.nodes, mesh.triangles)
+
+    with memory_for_mesh(boundary.size, len(mesh.nodes), table_bytes(patched)):
+        body, patches = at_once(factor, partial(patch_loads, mesh.nodes, mesh.loops))
         if not patched.all():
             patches = patches[:, patched]
         table = body.compliance(patches, np.float32)
