@@ -23,6 +23,7 @@ KINDS = "cycloidal", "rv"
 _FINALISTS, _MOST_SKETCHES, _MOST_VERDICTS = 3, 4, 8
 # Shares of the width: a sketch is settled, and a drive that holds is not judged again to save the rest.
 _SKETCHED, _NARROW_ENOUGH = 0.1, 0.98
+_TIED = 1.005  # Sketches this close to the best keep their order.
 _RANKED = 0.9  # Sketches rank two drives rightly if one needs less than this share of the other's width.
 _TELLING = 1.4  # Friction and the give of the other parts need less than so many times a sketch's width.
 # A disc's width over the outer diameter: narrower ones buckle and tilt, and wider ones do not bear evenly.
@@ -101,7 +102,9 @@ def size_drive(
         widths = (Case(**candidates[0]).disc.width,) * 2
     sized: list[Sizing] = []
     shortfall = 0.0  # A verdict's width over its sketch's, once a sketch has told what limits it.
-    for sketch in sorted((_sketch(tables, widths) for tables in candidates[:_FINALISTS]), key=lambda one: one.wanted):
+    sketches = [_sketch(tables, widths) for tables in candidates[:_FINALISTS]]
+    tied = _TIED * min(one.wanted for one in sketches)
+    for sketch in sorted(sketches, key=lambda one: max(one.wanted, tied)):
         if shortfall and _RANKED * shortfall * sketch.wanted > widths[1]:
             break
         if not (found := _narrowest(sketch, widths)):
@@ -120,7 +123,10 @@ def size_drive(
 def _sketch(tables: Tables, widths: tuple[float, float]) -> _Sketch:
     width = widths[1]
     for _ in range(_MOST_SKETCHES):
-        margins = sketched(_case(tables, width))
+        try:
+            margins = sketched(_case(tables, width))
+        except NoSolutionError:  # The verdict decides.
+            margins = ()
         wanted = width * width_factor(margins)
         before, width = width, _within(wanted, widths)
         if abs(width / before - 1) < _SKETCHED:

@@ -1,1 +1,1 @@
-"""Linear complementarity problems of contact, and the dense factorisations that solve them inside Numba."""
+"""Linear complementarity problems of contact, and the dense factorisations that solve them."""

@@ -120,7 +120,7 @@ def iterate(
     has_meshes = len(mechanism.meshes.stiffness) > 0
     unsymmetric = rubs or mechanism.reaction >= 0
     # After a very short step, the last one's reading of the tables still serves.
-    sources = _count_sources(state) if attempt == WARM and steps.trend[step] > 0 and not has_nodes else 0
+    sources = _count_sources(state) if attempt == WARM and steps.trend[step] > 0 and not (rubs or has_nodes) else 0
     stale = not sources  # The sources must be chosen anew, and the tables read for them.
     has_read = False
     change = 1.0  # The last change of the forces, over the greatest.
