@@ -9,19 +9,19 @@ from numpy.typing import NDArray
 
 from trochos.geometry.vectors import Flags, Floats, Ints
 
-Floats1 = Annotated[Floats, 1]
-Floats2 = Annotated[Floats, 2]
-Floats3 = Annotated[Floats, 3]
-Floats4 = Annotated[Floats, 4]
-Singles1 = Annotated[NDArray[np.float32], 1]
-Singles2 = Annotated[NDArray[np.float32], 2]
-Singles3 = Annotated[NDArray[np.float32], 3]
-Ints1 = Annotated[Ints, 1]
-Ints2 = Annotated[Ints, 2]
-Indices1 = Annotated[NDArray[np.int32], 1]
-Indices3 = Annotated[NDArray[np.int32], 3]
-Flags1 = Annotated[Flags, 1]
-Flags2 = Annotated[Flags, 2]
+Floats1 = Annotated[Floats, np.float64, 1]
+Floats2 = Annotated[Floats, np.float64, 2]
+Floats3 = Annotated[Floats, np.float64, 3]
+Floats4 = Annotated[Floats, np.float64, 4]
+Singles1 = Annotated[NDArray[np.float32], np.float32, 1]
+Singles2 = Annotated[NDArray[np.float32], np.float32, 2]
+Singles3 = Annotated[NDArray[np.float32], np.float32, 3]
+Ints1 = Annotated[Ints, np.int64, 1]
+Ints2 = Annotated[Ints, np.int64, 2]
+Indices1 = Annotated[NDArray[np.int32], np.int32, 1]
+Indices3 = Annotated[NDArray[np.int32], np.int32, 3]
+Flags1 = Annotated[Flags, np.bool_, 1]
+Flags2 = Annotated[Flags, np.bool_, 2]
 
 
 class Records:

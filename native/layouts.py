@@ -72,8 +72,8 @@ def copy_back(copies: _Copies) -> None:
 def layout_of(annotation: Any) -> Any:
     """An `Array`, a `Group`, or else the annotation itself: of a number, or of a tuple of numbers."""
     if get_origin(annotation) is Annotated:
-        array, axes = get_args(annotation)
-        return Array(np.dtype(get_args(get_args(array)[1])[0]), axes)
+        _, element, axes = get_args(annotation)
+        return Array(np.dtype(element), axes)
     if isinstance(annotation, type) and issubclass(annotation, Records):
         return Array(annotation.layout(), 1)
     if hasattr(annotation, "_fields"):
