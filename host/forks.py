@@ -64,7 +64,9 @@ def _copy(jobs: Sequence[Callable[[], Outcome]], waiting: int) -> Iterator[Calla
     running = list[int]()
 
     def outcomes() -> dict[int, Outcome]:
-        status = os.waitpid(running[0], 0)[1]
+        status = 1
+        with suppress(ChildProcessError):  # Whoever started us may have had SIGCHLD ignored.
+            status = os.waitpid(running[0], 0)[1]
         running.clear()
         file.seek(0)
         return {} if status else dict(pickle.load(file))

@@ -91,9 +91,12 @@ class Workers:
         if self._cluster:
             yield from self._cluster.run(partial(job, item) for item in items)
             return
+        if self.count == 1 or len(items) < 2:
+            yield from map(job, items)
+            return
         compile_all()  # Once, here, and not in every worker.
         try:
-            yield from map(job, items) if self.count == 1 or len(items) < 2 else in_processes(job, items, self.count)
+            yield from in_processes(job, items, self.count)
         except BrokenExecutor:
             raise NoSolutionError("a worker process died; run the same command again to resume") from None
 

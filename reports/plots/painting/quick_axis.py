@@ -7,7 +7,7 @@ anything. That is half the time that a plot takes.
 from typing import Any
 
 import numpy as np
-from matplotlib import rcParams
+from matplotlib import rcParams, rcParamsDefault
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -23,12 +23,15 @@ from trochos.geometry.vectors import Floats
 
 # Points, as in Matplotlib's own style.
 _TICK_LENGTH, _LINE_WIDTH, _TICK_PAD, _LABEL_PAD = 3.5, 0.8, 3.5, 4.0
+_STYLE = [key for key in rcParamsDefault if key.startswith(("xtick.", "ytick.", "grid.", "axes.labelpad"))]
 _SIDES = {"bottom", "top", "left", "right"}
 _UNDERSTOOD = {"gridOn", "grid_alpha", *_SIDES, *(f"label{side}" for side in _SIDES)}
 
 
 def with_quick_axes(figure: Figure) -> None:
     """Replace each axis that is plain enough. Those that remain look the same."""
+    if any(rcParams[key] != rcParamsDefault[key] for key in _STYLE):  # The user has a style of their own.
+        return
     for axes in figure.axes:
         for axis in (axes.xaxis, axes.yaxis) if axes.axison else ():
             if _is_plain(axes, axis):

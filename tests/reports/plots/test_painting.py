@@ -4,6 +4,7 @@ import io
 
 import numpy as np
 import pytest
+from matplotlib import rc_context
 from PIL import Image
 from scipy.ndimage import binary_dilation
 
@@ -37,3 +38,9 @@ def test_the_file_is_a_sound_png_with_its_resolution():
     png = image_bytes(chart(1.0), dpi=90)
     Image.open(io.BytesIO(png)).verify()
     assert Image.open(io.BytesIO(png)).info["dpi"] == pytest.approx((90, 90), abs=0.05)
+
+
+def test_a_users_own_style_is_kept():
+    with rc_context({"xtick.color": "red"}):
+        pixels = np.asarray(Image.open(io.BytesIO(image_bytes(chart(1.0)))))
+    assert (pixels == [255, 0, 0, 255]).all(axis=2).sum() > 50
