@@ -2,6 +2,7 @@
 
     kernels      the decorators
     arrays       the types that a kernel's arguments may have
+    lanes        a few floats at a time
     layouts      how those lie in memory
     library      the machine code in this process
     cache        and on disk

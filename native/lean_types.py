@@ -105,7 +105,7 @@ _register(Walk, lambda manager, walk: ir.LiteralStructType([_view_members(manage
 
 
 def member_of(context: Any, builder: Any, group: Group, words: Any, name: str) -> Any:
-    """Read one member. No kernel changes a group, and LLVM is told so."""
+    """Read one member. No kernel changes a group's words, and LLVM is told so."""
     layout, first = group.members[name]
     address = builder.gep(words, [WORD(first)], inbounds=True)
     if isinstance(layout, Group):
