@@ -4,7 +4,7 @@ import re
 import sys
 
 import pytest
-from processes import finished, started
+from processes import finished, python, started
 
 SLOW_PARTS = [f"scipy.{part}" for part in ("interpolate", "linalg", "ndimage", "optimize", "spatial", "special")]
 
@@ -31,5 +31,6 @@ def test_what_solves_nothing_loads_no_compiler_even_with_an_empty_cache(argument
 
 def test_a_sweep_loads_neither_numba_nor_what_it_does_not_use(turn):
     status, loaded = loaded_by("sweep", "example:li-elastic", "--json")
-    assert (status, loaded & {"numba", "matplotlib", "tqdm", "shapely", *SLOW_PARTS}) == (0, set())
+    with_sparse = python("import sys, scipy.sparse; print(*sys.modules)")[1].split()  # Older ones bring `linalg`.
+    assert (status, loaded & {"numba", "matplotlib", "tqdm", "shapely", *SLOW_PARTS} - set(with_sparse)) == (0, set())
     assert "llvmlite" in loaded
