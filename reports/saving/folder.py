@@ -4,6 +4,7 @@ A list in the folder says which files are the result's, with their digests as `s
 """
 
 import hashlib
+import os
 import re
 import shutil
 import warnings
@@ -35,6 +36,7 @@ def replacing(folder: Path, keep: Sequence[AnyPath], unlisted: Callable[[], Coll
     `unlisted` names the files of a result in `folder` that was saved without a list, if there is one.
     """
     staging, is_new = folder / _STAGING, not folder.exists()
+    lists_nothing = True
     try:
         with locked(folder / LIST_FILE, wait=True) as list_file:
             try:
@@ -45,11 +47,13 @@ def replacing(folder: Path, keep: Sequence[AnyPath], unlisted: Callable[[], Coll
             finally:
                 with uninterrupted():
                     shutil.rmtree(staging, ignore_errors=True)
+                    # Seen under the lock: afterwards, the next save empties the list to rewrite it.
+                    lists_nothing = not os.fstat(list_file.fileno()).st_size
     except OSError as error:
         raise unwritable(folder, error) from None
     finally:
         with suppress(OSError):
-            if not (folder / LIST_FILE).stat().st_size:
+            if lists_nothing and not (folder / LIST_FILE).stat().st_size:
                 (folder / LIST_FILE).unlink()
                 if is_new:
                     folder.rmdir()

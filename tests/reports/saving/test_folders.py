@@ -4,6 +4,7 @@ import hashlib
 import shutil
 import signal
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,7 @@ from hypothesis import strategies as st
 from kinds import result_of
 
 import trochos
+from trochos.host.locks import locked
 from trochos.reports.saving.folder import LIST_FILE, replacing
 
 pytestmark = pytest.mark.usefixtures("quick_plots")
@@ -125,3 +127,15 @@ def test_saves_at_one_time_take_turns(tmp_path):
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(lambda files: put(tmp_path, files), saves))
     assert contents(tmp_path) in saves
+
+
+def test_a_save_leaves_the_list_that_the_next_one_is_rewriting(tmp_path, monkeypatch):
+    @contextmanager
+    def then_emptied(path, wait):
+        with locked(path, wait) as file:
+            yield file
+        path.write_bytes(b"")
+
+    monkeypatch.setattr("trochos.reports.saving.folder.locked", then_emptied)
+    put(tmp_path, {"result.json": b"x"})
+    assert (tmp_path / LIST_FILE).exists()
