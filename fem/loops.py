@@ -8,9 +8,8 @@ from trochos.geometry.vectors import Floats
 from trochos.native.arrays import Floats1, Floats2, Ints1, Singles1, Singles2, part
 from trochos.native.kernels import kernel
 
-_MIDWAY = (
-    np.array([1225, -245, 49, -5], np.float32) / 2048
-)  # For the pairs of values about a point, from the nearest on.
+# For the pairs of values about a point, from the nearest on.
+_MIDWAY = np.array([1225, -245, 49, -5], np.float32) / 2048
 
 
 def convolved(rows: Floats, weights: Floats, counts: Sequence[int]) -> Floats:

@@ -79,7 +79,7 @@ def type_of(layout: Any) -> Any:
         return Words(layout)
     if layout in _NUMBERS:
         return _NUMBERS[layout]
-    if (known := layout_of(layout)) is not layout and isinstance(known, Array | Group):
+    if isinstance(known := layout_of(layout), Array | Group):
         return type_of(known)
     if get_origin(layout) is tuple:
         return types.BaseTuple.from_types([type_of(member) for member in get_args(layout)])

@@ -156,9 +156,8 @@ def _narrowest(sketch: _Sketch, widths: tuple[float, float]) -> Sizing | None:
 def _first_width(sketch: _Sketch, widths: tuple[float, float]) -> float:
     """Where a pressure limits, a search for pressures alone saves a second verdict."""
     width = _within(sketch.wanted, widths)
-    if width == widths[1] or width_factor(one for one in sketch.margins if one.kind == "pressure") < width_factor(
-        sketch.margins
-    ):
+    of_pressures = (one for one in sketch.margins if one.kind == "pressure")
+    if width == widths[1] or width_factor(of_pressures) < width_factor(sketch.margins):
         return width
     try:
         pressures, tried = Pressures(_case(sketch.tables, width), sketch.margins), dict[float, float]()

@@ -139,7 +139,7 @@ def _held_cylinders(assembly: Assembly, row: Cylinders, plane: Plane) -> RowComp
                 between = between + beam_compliance(stack, row.support, row.material, row.beam_radius)
             support = np.asarray(np.kron(between, np.eye(row.count)))
             return RowCompliance(support, cylinder.log, cylinder.kink, swivels=True)
-    return alone._replace(support=np.asarray(block_diagonal(*[alone.support] * layers)))
+    return alone._replace(support=block_diagonal(*[alone.support] * layers))
 
 
 def cell_stiffness(bearing_stiffness: float, cells: int) -> float:

@@ -124,7 +124,7 @@ class Gauges:
 
     def at_nodes(self, stress: NDArray[np.float32]) -> NDArray[np.float32]:
         """From (load case, knot) to (load case, node): a mid-side node follows each knot."""
-        return with_midway(stress, [marks.count for marks in self.knots])
+        return with_midway(stress, self._knot_counts)
 
     @property
     def has_table(self) -> bool:
@@ -178,6 +178,10 @@ class Gauges:
         return convolved(values, weights, self._patch_counts)
 
     @property
+    def _knot_counts(self) -> list[int]:
+        return [marks.count for marks in self.knots]
+
+    @property
     def _patch_counts(self) -> list[int]:
         return [marks.count for edge, marks in zip(self.section.edges, self.knots, strict=True) if edge.in_contact]
 
@@ -186,7 +190,7 @@ class Gauges:
         strains = strain_gauges(self.mesh.nodes, self.mesh.loops)
         if not isinstance(self.body, HeldBody):
             return strains
-        ends = np.cumsum([0, *(marks.count for marks in self.knots)])
+        ends = np.cumsum([0, *self._knot_counts])
         blocks = [
             self._bolt_gauges(self.body, number) if edge.clamped else strains[:, ends[number] : ends[number + 1]]
             for number, edge in enumerate(self.section.edges)
@@ -220,7 +224,7 @@ class Gauges:
 
     def _sharpened(self, strain: Floats) -> Floats:
         """The stress at the knots, from the gauges' strain with its relief (theory.md, Eq. 36)."""
-        return convolved(strain, _SHARPER, [marks.count for marks in self.knots])
+        return convolved(strain, _SHARPER, self._knot_counts)
 
 
 def _like_points(points: Floats, order: int) -> tuple[Ints, Ints]:
