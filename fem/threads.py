@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any, Generic, TypeVar
 
+from trochos.host.cancelling import stop_if_unwanted
 from trochos.host.cores import HELPER_THREAD, ONE_BLAS_THREAD, usable_cores
 
 Item = TypeVar("Item")
@@ -162,12 +163,17 @@ def core_count() -> int:
 
 def on_all_cores(job: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:
     """`job` for each item, in order, on threads."""
+
+    def if_wanted(item: Item) -> Outcome:
+        stop_if_unwanted()
+        return job(item)
+
     items = list(items)
     with _serial_blas:
         if len(items) < 2 or core_count() < 2:
-            return [job(item) for item in items]
+            return [if_wanted(item) for item in items]
         _start_helpers()
-        return _Batch(job, items).results()
+        return _Batch(if_wanted, items).results()
 
 
 def at_once(first: Callable[[], Item], second: Callable[[], Outcome]) -> tuple[Item, Outcome]:

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterable, Mapping
+from functools import cache
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,7 @@ from trochos.reducer.schema.key_lookup import accepted_keys, respelt, respelt_ke
 from trochos.reducer.schema.outline_key import OUTLINE_KEYS, inline_outlines
 from trochos.reducer.schema.overrides import with_changes
 from trochos.reducer.text.decoding import read_text
-from trochos.reducer.text.loose_toml import parse_toml, parse_value
+from trochos.reducer.text.loose_toml import parse_toml, parse_value, strict_toml
 from trochos.reducer.text.spelling import squashed
 
 EXAMPLE_PREFIX = "example:"
@@ -38,7 +39,11 @@ def load_case(path: str | os.PathLike[str], changes: Mapping[str, Any] | None = 
         CaseError: The file cannot be read, a key is unknown, missing or out of range, or the geometry is
             impossible. The message names the key and what is allowed.
     """
-    tables = case_tables(path, changes or {})
+    return case_of(case_tables(path, changes or {}), check=check)
+
+
+def case_of(tables: dict[str, Any], *, check: bool = True) -> Case:
+    """The case of respelt `tables`, which are used up. A refusal names each key in the form in which it is written."""
     case = Case(**tables)
     if check:
         try:
@@ -110,14 +115,28 @@ def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
     return changes
 
 
+def tables_in(text: str, source: str) -> dict[str, Any]:
+    """The respelt tables of a case's text. No file that they name is read."""
+    if not (tables := respelt(Case, parse_toml(text, source, _known_keys()))):
+        raise CaseError(f"{source}: holds no keys; a case needs [ring], [disc], [output] and [load]")
+    return tables
+
+
+def strict_text(text: str, source: str) -> str:
+    """A case's text as valid TOML, with its comments."""
+    return strict_toml(text, source, _known_keys())
+
+
+@cache
+def _known_keys() -> frozenset[str]:
+    return frozenset(squashed(key.rpartition(".")[2]) for key in accepted_keys(Case))
+
+
 def _read_tables(source: str, changes: Mapping[str, Any]) -> dict[str, Any]:
     """The file's tables, with its file names led from its folder, and without those that `changes` replaces."""
     is_example = source.startswith(EXAMPLE_PREFIX)
     text = example_text(source.removeprefix(EXAMPLE_PREFIX)) if is_example else read_text(source)
-    known = {squashed(key.rpartition(".")[2]) for key in accepted_keys(Case)}
-    tables = respelt(Case, parse_toml(text, source, known))
-    if not tables:
-        raise CaseError(f"{source}: holds no keys; a case needs [ring], [disc], [output] and [load]")
+    tables = tables_in(text, source)
     replaced = tuple(f"{respelt_key(Case, str(key))}." for key in changes)
     for key in file_keys(Case):
         if file := named_file(value_at(tables, key), Path(source).parent):

@@ -21,6 +21,24 @@ def commented_case(tables: Mapping[str, Any], preface: Sequence[str]) -> str:
     return "\n".join([*lines, "", *_lines(tables, "")]) + "\n"
 
 
+def sized_case(tables: Mapping[str, Any]) -> str:
+    """The case file that `new` writes."""
+    return commented_case(tables, ["Sized by `trochos new`.", *sizing_notes(Case(**tables))])
+
+
+def sizing_notes(case: Case) -> list[str]:
+    """A newly sized drive, in a few sentences."""
+    notes = [
+        f"Ratio {case.ratio:+g}: {case.lobes} lobes on {case.ring.pins} pins. Discs: {case.disc.count}, each "
+        f"{case.disc.width:g} mm wide.",
+        "Strengths are the built-in typical values: put in your own before you cut parts.",
+    ]
+    if gears := case.gears:
+        teeth = f"{gears.sun_teeth} and {gears.planet_teeth} teeth of module {gears.module:g}"
+        notes.insert(1, f"Cranks: {case.crank.count}, driven by gears of {teeth}.")
+    return notes
+
+
 def _lines(table: Mapping[str, Any], prefix: str) -> Iterator[str]:
     fields = dict(all_keys(Case))
     for key, value in table.items():

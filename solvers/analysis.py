@@ -109,7 +109,7 @@ def sweep(
     covered, more = np.ptp(results[1].crank_angle), "; its margins and peaks cover every position" * searched
     notes = [f"the second crank turns only {covered:.3g} deg in this sweep{more}."]
     notes *= bool(abs(stages[1].crank_rate) < 1 and covered < 340)
-    stiffness = Lazy(partial(_whole_stiffness, case))
+    stiffness = Lazy(partial(whole_stiffness, case))
     return StagedLoads(case, results, angles, None, stiffness, warnings=(*notes, *stage_warnings(results), *unused))
 
 
@@ -223,7 +223,8 @@ def _first_torque(case: Case) -> float:
     )
 
 
-def _whole_stiffness(case: Case) -> StiffnessCurve | None:
+def whole_stiffness(case: Case) -> StiffnessCurve | None:
+    """The `stiffness` of a sweep, without the sweep."""
     return stiffness_of(case, *(model_of(stage.case) for stage in stages_of(case)))
 
 

@@ -16,7 +16,7 @@ from trochos.design.jobs.cluster import Cluster
 from trochos.fem.threads import core_count, one_core
 from trochos.host.memory import free_memory
 from trochos.host.processes import in_processes
-from trochos.host.progress import progress_bar
+from trochos.host.progress import Listener, progress_bar
 from trochos.native.library import compile_all
 from trochos.reducer.exceptions import CaseError, NoSolutionError
 from trochos.reducer.text.quantities import Quantity, read_option
@@ -35,8 +35,8 @@ class RunOptions(TypedDict, total=False):
     """The number of local processes; by default one for each core, as far as the memory goes."""
     scheduler: str | None
     """The address of a Dask scheduler, whose workers are used instead."""
-    progress: bool
-    """Show a progress bar on a terminal."""
+    progress: bool | Listener
+    """Show a progress bar on a terminal; or call this with the count done and the total."""
 
 
 class Workers:
@@ -57,7 +57,7 @@ class Workers:
         fitting = max(min(core_count(), int(free_memory() / _WORKER_MEMORY)), 1)
         self.count = fitting if count is None else int(read_option("--workers", count, Quantity("", 1, 1024, True)))
         self._open_checkpoint = partial(Checkpoint, options.get("checkpoint"), identity, options.get("restart", False))
-        self._open_bar = partial(progress_bar, total, unit, bool(options.get("progress")))
+        self._open_bar = partial(progress_bar, total, unit, options.get("progress") or False)
 
     def __enter__(self) -> Self:
         # The scheduler comes first: if it cannot be reached, a restart must not have discarded anything.

@@ -103,13 +103,22 @@ def rate(case: Case, steps: int | None = None) -> Rating:
     turn (360). Raises `CaseError` for a drive that cannot be built or has no load, and `NoSolutionError` if no state
     is in balance.
     """
+    return rating_of(assessment_of(case, steps))
+
+
+def assessment_of(case: Case, steps: int | None = None) -> Assessment:
+    """The first half of `rate`. Its verdict comes well before the ratings."""
     require_feasible(case)
     if not case.load.torque:
         raise CaseError("load.torque = 0: a rating needs a load; allowed: any other torque")
     if steps is not None:
         steps = int(read_option("--steps", steps, Quantity("", 1, 3600, whole=True)))
-    found = Assessment(case, steps)
-    gearbox, running, envelopes = found.gearbox, found.running, found.envelopes
+    return Assessment(case, steps)
+
+
+def rating_of(found: Assessment) -> Rating:
+    """The second half of `rate`."""
+    case, gearbox, running, envelopes = found.case, found.gearbox, found.running, found.envelopes
     driving, back, ratings = running.driving, running.back_driven, dict(_ratings(found))
     warnings = *found.load_warnings(), *found.verdict_warnings(), *_rating_warnings(found), *running.warnings
     return Rating(

@@ -28,7 +28,7 @@ _ALLOWED = "allowed: a closed outline, one lobe, or half a lobe from root to tip
 
 def disc_outlines(drawing: Drawing, sizes: DiscSizes) -> list[Placed]:
     """The curves that may be the outline, the best first. Raises DrawingError if there is none."""
-    chains = _chains(drawing)
+    chains = all_chains(drawing)
     found = [placed for chain in chains if chain.is_closed for placed in _whole(chain, drawing, sizes)]
     if not found:
         pieces = _longest_first(piece for chain in chains for piece in _lobe_sized(chain, drawing, sizes))
@@ -55,7 +55,7 @@ def chain_name(chain: Stroke) -> str:
     return f"the curve on layer {chain.layer!r}" if chain.layer else "the curve"
 
 
-def _chains(drawing: Drawing) -> list[Stroke]:
+def all_chains(drawing: Drawing) -> list[Stroke]:
     """Each layer's own chains, and those that run over several layers."""
     layers = defaultdict(list)
     for stroke in drawing.strokes:

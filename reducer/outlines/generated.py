@@ -23,14 +23,9 @@ def as_trochoid(outline: Places, free: Folded, sizes: DiscSizes, rounding: float
     A free curve always fits better, by the share of the points' variance that its freedoms take up.
     """
     places = outline[:-1][:: len(outline) // _MOST_POINTS + 1]
-    turn, centre = middle_of_root(free.curve.places, sizes.lobes), 0j
-    for _ in range(_ITERATIONS):
-        distances, effects = _distances((places - centre) * np.exp(-1j * turn), sizes)
-        circle, pin, eccentricity, angle, y, x = np.linalg.lstsq(effects, distances)[0]
-        sizes = DiscSizes(sizes.lobes, *np.add(sizes[1:], (circle, pin, eccentricity)))
-        turn, centre = turn + angle, centre + complex(y, x) * np.exp(1j * turn)
-        if not _is_smooth(sizes):
-            return None
+    if not (nearest := nearest_trochoid(places, sizes, middle_of_root(free.curve.places, sizes.lobes))):
+        return None
+    sizes, turn, centre = nearest
     distances = _distances((outline[:-1] - centre) * np.exp(-1j * turn), sizes)[0]
     left = float(np.mean(free.distances**2))
     variance = max(left, rounding**2, (_ROUND_OFF * sizes.tip_radius) ** 2)
@@ -39,6 +34,24 @@ def as_trochoid(outline: Places, free: Folded, sizes: DiscSizes, rounding: float
     return free._replace(
         curve=RepeatingSpline.through(_lobe(sizes) * np.exp(1j * turn), sizes.lobes), distances=distances
     )
+
+
+def nearest_trochoid(places: Places, sizes: DiscSizes, turn: float) -> tuple[DiscSizes, float, complex] | None:
+    """Its sizes, the direction of a root and its centre, by least squares from a start. None if it is not smooth."""
+    centre = 0j
+    for _ in range(_ITERATIONS):
+        distances, effects = _distances((places - centre) * np.exp(-1j * turn), sizes)
+        circle, pin, eccentricity, angle, y, x = np.linalg.lstsq(effects, distances)[0]
+        sizes = DiscSizes(sizes.lobes, *np.add(sizes[1:], (circle, pin, eccentricity)))
+        turn, centre = turn + angle, centre + complex(y, x) * np.exp(1j * turn)
+        if not _is_smooth(sizes):
+            return None
+    return sizes, turn, centre
+
+
+def distance_from_trochoid(places: Places, sizes: DiscSizes) -> float:
+    """The root mean square, for points with a root on +Y. Infinite if the trochoid is not smooth."""
+    return float(np.sqrt(np.mean(_distances(places, sizes)[0] ** 2))) if _is_smooth(sizes) else np.inf
 
 
 def _pin_path(phase: Floats, sizes: DiscSizes, derivative: int = 0) -> Places:

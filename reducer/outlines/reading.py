@@ -1,6 +1,8 @@
 """From a file or a list of points to one smooth lobe, with all that was assumed on the way."""
 
 from collections.abc import Iterator
+from functools import lru_cache
+from hashlib import sha256
 from pathlib import Path
 from typing import NamedTuple
 
@@ -60,6 +62,21 @@ def read_drawing(path: Path) -> Drawing:
 
         return read_dxf(path)
     return read_point_table(path)
+
+
+def lobe_in_file(path: Path, sizes: DiscSizes) -> DrawnLobe:
+    """`drawn_lobe` of a file. The last few are kept, as a case may be read again after every edit."""
+    try:
+        with path.open("rb") as file:
+            digest = sha256(file.read(LARGEST_OUTLINE_FILE + 1)).digest()
+    except OSError as error:
+        raise DrawingError(f"cannot be read: {error.strerror}") from None
+    return _lobe_in_file(path, digest, sizes)
+
+
+@lru_cache(maxsize=4)
+def _lobe_in_file(path: Path, digest: bytes, sizes: DiscSizes) -> DrawnLobe:
+    return drawn_lobe(read_drawing(path), sizes)
 
 
 def drawn_lobe(drawing: Drawing, sizes: DiscSizes) -> DrawnLobe:

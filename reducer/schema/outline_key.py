@@ -64,13 +64,12 @@ def _inline(stage: dict[str, Any], prefix: str) -> None:
 
 def _read(source: Path | Floats, sizes: DiscSizes, stage: dict[str, Any], prefix: str) -> tuple[Floats, list[str]]:
     from trochos.reducer.outlines.point_table import drawing_of_points
-    from trochos.reducer.outlines.reading import drawn_lobe, read_drawing
+    from trochos.reducer.outlines.reading import drawn_lobe, lobe_in_file
 
     try:
-        drawing = read_drawing(source) if isinstance(source, Path) else drawing_of_points(source)
+        lobe = lobe_in_file(source, sizes) if isinstance(source, Path) else drawn_lobe(drawing_of_points(source), sizes)
     except CaseError as error:
         raise CaseError(f"{prefix}disc.outline: {error}") from None
-    lobe = drawn_lobe(drawing, sizes)
     notes = [*lobe.notes, *_hole_notes(lobe.circles, stage.get("output"), sizes.lobes, prefix)]
     return np.round(as_vectors(lobe.places), _DECIMALS) + 0.0, notes
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from trochos.reducer.exceptions import CaseError
 
-_LARGEST_FILE = 2_000_000
+LARGEST_TEXT = 2_000_000
 # UTF-32 first: its little-endian mark starts with UTF-16's.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -21,13 +21,18 @@ _DECLARED_PAGE = re.compile(rb"#.{0,20}coding[:=] *(?:cp|windows)-?(125[0-8]|874
 _GARBLED_VALUE = re.compile(r"=[^#\n]{0,200}[^\x00-\x7f]{3}")
 
 
-def read_text(path: str | Path, largest: int = _LARGEST_FILE) -> str:
+def read_text(path: str | Path, largest: int = LARGEST_TEXT) -> str:
     """A file's text with \\n line ends. Raises CaseError if it cannot be read, is too large or is not text."""
     try:
         with Path(path).open("rb") as file:
             data = file.read(largest + 1)
     except (OSError, ValueError) as error:
         raise CaseError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}") from None
+    return decoded(data, path, largest)
+
+
+def decoded(data: bytes, path: str | Path, largest: int = LARGEST_TEXT) -> str:
+    """`read_text` for the bytes of the file at `path`."""
     if len(data) > largest:
         raise CaseError(f"{path}: too large for an input file; allowed: up to {largest} bytes")
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"{\\rtf")):
@@ -43,6 +48,18 @@ def read_text(path: str | Path, largest: int = _LARGEST_FILE) -> str:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise CaseError(f"{path}, line {line}: holds a zero byte, so it is not text; save it as UTF-8")
     return text
+
+
+def encoded_like(original: bytes, text: str) -> bytes:
+    """Text in the encoding and with the line ends of an `original` file; or in marked UTF-8, if that cannot hold it."""
+    encoding = "utf-8-sig" if original.startswith(codecs.BOM_UTF8) else _encoding(original) or "cp1252"
+    if "\r\n" in original.decode(encoding, errors="replace"):
+        text = text.replace("\n", "\r\n")
+    try:
+        data = text.encode(encoding)
+    except UnicodeEncodeError:
+        return text.encode("utf-8-sig")
+    return data if data.decode(_encoding(data) or "cp1252", errors="replace") == text else text.encode("utf-8-sig")
 
 
 def _encoding(data: bytes) -> str | None:

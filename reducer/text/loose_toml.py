@@ -29,7 +29,13 @@ def parse_toml(text: str, source: str, known_keys: Collection[str]) -> dict[str,
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError):
-        pass
+        return tomllib.loads(strict_toml(text, source, known_keys))
+
+
+def strict_toml(text: str, source: str, known_keys: Collection[str]) -> str:
+    """The text as `parse_toml` reads it: valid TOML, with every comment kept and any title made one."""
+    if _is_toml(text):
+        return text
     mended: list[str] = []
     values: list[tuple[str, str]] = []
     started = False
@@ -41,14 +47,22 @@ def parse_toml(text: str, source: str, known_keys: Collection[str]) -> dict[str,
             raise CaseError(f"{place}: {error}") from None
         started = started or bool(_without_comments(line))
         values.append((place, _without_comments(statement).partition("=")[2].strip(" ;\"'")))
+        if line != statement:
+            line = _with_comments_of(statement, line)
         # Line numbers must stay those of the user's file.
         mended.append(line + "\n" * (statement.count("\n") - line.count("\n")))
     _refuse_ambiguous_numbers(values)
     try:
-        return tomllib.loads("\n".join(mended))
+        tomllib.loads(strict := "\n".join(mended))
     except (ValueError, RecursionError) as error:
         cause = str(error).replace("Cannot overwrite a value", "a key is given twice")
         raise CaseError(f"{source}: not valid TOML: {cause}") from None
+    return strict
+
+
+def comments_in(text: str) -> list[str]:
+    """Each comment, from its # on."""
+    return [found[0].rstrip() for found in _STRING_OR_COMMENT.finditer(text) if not found[1]]
 
 
 def parse_value(text: str) -> Any:
@@ -117,6 +131,13 @@ def _mended(statement: str) -> str:
     if not _is_toml(line):
         raise ValueError('not valid TOML; write [table], key = value or key = "text", and start a comment with #')
     return line
+
+
+def _with_comments_of(statement: str, line: str) -> str:
+    """A statement of which nothing is read becomes a comment as a whole."""
+    whole = statement.strip() and (statement if statement.lstrip().startswith("#") else f"# {statement}")
+    comments = " ".join(comments_in(statement.replace("＃", "#"))) if line.strip() else whole
+    return f"{line} {''.join(letter if letter.isprintable() else ' ' for letter in comments)}".strip()
 
 
 def _mended_value(value: str) -> str:

@@ -1,4 +1,4 @@
-"""The numbers behind the report's moving drawing. Its script only places and shows them."""
+"""The numbers behind the moving drawing of the report and of the design page. Its script only places and shows them."""
 
 from typing import Any, NamedTuple
 
@@ -11,6 +11,7 @@ from trochos.reducer.assembly.assembly import Assembly
 from trochos.reducer.assembly.bodies import Body
 from trochos.reducer.assembly.contacts import ContactSet
 from trochos.reducer.assembly.positions import Positions
+from trochos.reducer.drives import assembly_of
 from trochos.reducer.schema.case import Case
 from trochos.reducer.shape.part_sizes import PartSizes
 from trochos.reports.plots.drawing import (
@@ -29,6 +30,7 @@ from trochos.solvers.results.sweep import SweepResult
 
 # A longer sweep is thinned, so that the page stays a few megabytes.
 _MOST_STEPS, _MOST_CONTACT_STEPS = 720, 150_000
+_POINTS_PER_LOBE = 32
 
 
 class _Turn(NamedTuple):
@@ -39,38 +41,34 @@ class _Turn(NamedTuple):
     discs: tuple[DiscResult, ...]
 
 
-def turntable_data(result: RunResult | SweepResult) -> dict[str, Any]:
+def turntable_data(result: RunResult | SweepResult, per_lobe: int = _POINTS_PER_LOBE) -> dict[str, Any]:
     """Angles are in degrees and lengths in mm, in the ring's frame; each list has one entry for each step shown."""
     assembly, turn = result.assembly, _turn_of(result)
     steps, worst = _steps_shown(turn), peaks(turn.discs)["pins"]
-    positions = result.positions.at(steps)
     peak_step = np.argmax(turn.discs[worst["disc"] - 1].pins.pressure[steps].max(axis=1))
     textbook = result.rigid_discs(steps) or [None] * len(turn.discs)
-    return {
+    data = _parts(result.case, assembly, result.positions.at(steps), per_lobe)
+    for drawn, loaded, disc, rigid in zip(data["discs"], assembly.loaded, turn.discs, textbook, strict=True):
+        drawn["bearing_load"] = _figures(disc.bearing_load[steps])
+        for one in loaded.sets:
+            drawn["groups"][_key_of(one)] |= _loads(one, disc.of(one).at(steps), rigid.of(one) if rigid else None)
+    return data | {
         "method": result.case.analysis.method,
         "solved": len(turn.angles),
         "start": {"step": int(peak_step), "disc": worst["disc"] - 1},
         "crank_angle": turn.angles[steps].tolist(),
         "windup": _figures(turn.windup[steps]),
-        "size": assembly.size,
-        "housing": max(PartSizes.of(tier).housing_radius for tier in result.case.tiers),
-        "frame_turn": _degrees(assembly.frame_turn(positions)),
-        "posts": [_placed(assembly, *one, positions) for one in posts_of(assembly)],
-        "gears": [_placed(assembly, *one, positions) for one in gears_of(assembly)],
-        "discs": [
-            {
-                **_placed(assembly, loaded.body, loaded.layer.section, positions),
-                "ring": _placed_ring(result.case, assembly, index, positions),
-                "bearing_load": _figures(disc.bearing_load[steps]),
-                "groups": {
-                    _key_of(one): _placed_row(assembly, one, positions)
-                    | _loads(one, disc.of(one).at(steps), rigid.of(one) if rigid else None)
-                    for one in loaded.sets
-                },
-            }
-            for index, (loaded, disc, rigid) in enumerate(zip(assembly.loaded, turn.discs, textbook, strict=True))
-        ],
     }
+
+
+def unloaded_data(case: Case, per_lobe: int = _POINTS_PER_LOBE) -> dict[str, Any]:
+    """What the drawing needs of `turntable_data`, for one stage at its crank angle and with no force."""
+    assembly = assembly_of(case)
+    data = _parts(case, assembly, Positions.of(case, [case.load.crank_angle]), per_lobe)
+    for drawn, loaded in zip(data["discs"], assembly.loaded, strict=True):
+        for one in loaded.sets:
+            drawn["groups"][_key_of(one)] |= {key: [[0] * one.size] for key in ("force", "x", "y", "direction")}
+    return data
 
 
 def beside_rigid(result: RunResult | SweepResult) -> Listing | None:
@@ -106,10 +104,30 @@ def _key_of(contacts: ContactSet) -> str:
     return f"{contacts.name}-{contacts.first // contacts.size + 1}" if contacts.first else contacts.name
 
 
-def _placed(assembly: Assembly, body: Body, section: Section, positions: Positions) -> dict[str, Any]:
+def _parts(case: Case, assembly: Assembly, positions: Positions, per_lobe: int) -> dict[str, Any]:
+    return {
+        "size": assembly.size,
+        "housing": max(PartSizes.of(tier).housing_radius for tier in case.tiers),
+        "frame_turn": _degrees(assembly.frame_turn(positions)),
+        "posts": [_placed(assembly, *one, positions) for one in posts_of(assembly)],
+        "gears": [_placed(assembly, *one, positions) for one in gears_of(assembly)],
+        "discs": [
+            {
+                **_placed(assembly, loaded.body, loaded.layer.section, positions, per_lobe),
+                "ring": _placed_ring(case, assembly, index, positions),
+                "groups": {_key_of(one): _placed_row(assembly, one, positions) for one in loaded.sets},
+            }
+            for index, loaded in enumerate(assembly.loaded)
+        ],
+    }
+
+
+def _placed(
+    assembly: Assembly, body: Body, section: Section, positions: Positions, per_lobe: int = _POINTS_PER_LOBE
+) -> dict[str, Any]:
     pose = assembly.pose(body, assembly.crank(positions))
     return {
-        "edges": _edges(section),
+        "edges": _edges(section, per_lobe),
         "centre": _at_each_step(pose.centre, positions.size, 2).round(4).tolist(),
         "turn": _degrees(_at_each_step(pose.turn, positions.size)),
     }
@@ -125,10 +143,12 @@ def _placed_ring(case: Case, assembly: Assembly, layer: int, positions: Position
     }
 
 
-def _edges(section: Section) -> list[Any]:
+def _edges(section: Section, per_lobe: int = _POINTS_PER_LOBE) -> list[Any]:
     """Each is a circle's x, y and radius, or a list of points. The outer edge is the first."""
     return [
-        [*curve.centre, curve.radius] if isinstance(curve, Circle) else outline_points(curve, 32).round(4).tolist()
+        [*curve.centre, curve.radius]
+        if isinstance(curve, Circle)
+        else outline_points(curve, per_lobe).round(4).tolist()
         for curve in section.curves
     ]
 

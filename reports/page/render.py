@@ -48,7 +48,16 @@ def report_html(result: Result, view: View, images: Callable[[], Mapping[str, by
 def notebook_html(result: Result) -> str:
     """A result's answer, tables and plots, as HTML without scripts."""
     template = _environment().get_template("notebook.html")
-    return template.render(view=view_of(result), image=lambda plot: _png(image_bytes(plot.draw(), dpi=90)))
+    return template.render(view=view_of(result), image=inline_image)
+
+
+def fragment(macro: str, *arguments: object) -> str:
+    """One of the report's building blocks, in blocks.html, as HTML."""
+    return str(getattr(_environment().get_template("blocks.html").module, macro)(*arguments))
+
+
+def inline_image(plot: Plot) -> str:
+    return _png(image_bytes(plot.draw(), dpi=90))
 
 
 @cache
@@ -60,7 +69,7 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(shown=shown, printable=printable, typeset=_typeset, as_file=_text_file, state=state_of)
+    environment.filters.update(shown=shown, printable=printable, typeset=typeset, as_file=_text_file, state=state_of)
     environment.tests.update(
         section=lambda block: isinstance(block, Listing),
         plot=lambda block: isinstance(block, Plot),
@@ -70,7 +79,8 @@ def _environment() -> Environment:
     return environment
 
 
-def _typeset(text: str) -> str:
+def typeset(text: str) -> str:
+    """With the signs of units, in place of their ASCII."""
     for pattern, sign in _SIGNS.items():
         text = re.sub(pattern, sign, text)
     return printable(text)

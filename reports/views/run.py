@@ -42,7 +42,7 @@ def view(result: RunResult) -> View:
     topics: dict[str, list[Block]] = {
         "Drawing": [Turntable(result, [*assemblies, *_distributions(result, "force")]), *deviations(case)],
         "Loads": [
-            _contacts(result),
+            contacts_listing(result),
             Listing("Drive", rows=figures, notes=[rigid_sentence(case)] * traits_of(case).deforms),
             *compound_blocks(result),
             *crank_blocks(result),
@@ -66,7 +66,7 @@ def with_forces(result: RunResult, disc: int) -> Figure:
     return forces_figure(result.assembly, disc, Position.of(case), loads, case.name, housing_round(case, disc))
 
 
-def _contacts(result: RunResult) -> Listing:
+def contacts_listing(result: RunResult) -> Listing:
     def peak(values: np.ndarray) -> tuple[float, int | None]:
         return float(values.max()), int(values.argmax()) + 1 if values.any() else None
 

@@ -166,6 +166,12 @@ def _condensed(boundary: Boundary, poisson: float) -> CondensedDisc:
     return CondensedDisc(boundary, Sheet(1.0, poisson, 1.0), mesh, body, patches, table, gauges, LazyFriction(gauges))
 
 
+def remember_discs(count: int) -> None:
+    """Keep this many layers from now on, in a process that goes back and forth between drives."""
+    global _boundary, _condensed
+    _boundary, _condensed = lru_cache(count)(_boundary.__wrapped__), lru_cache(count)(_condensed.__wrapped__)
+
+
 def forget_discs() -> None:
     """Empty the memory of meshes, so that the next solve starts from nothing. For benchmarks."""
     _boundary.cache_clear()

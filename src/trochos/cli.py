@@ -79,7 +79,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="trochos",
         description="Loaded contact analysis of cycloidal gear reducers.",
-        epilog="Start with `trochos sweep example:li-elastic`, or size your own drive with `trochos new`.",
+        epilog="Start with `trochos sweep example:li-elastic`, or design your own drive with `trochos serve`.",
         allow_abbrev=False,  # A later option would break an abbreviation that a script relies on.
     )
     parser.add_argument("--version", action="version", version=f"trochos {__version__}")
@@ -185,6 +185,11 @@ def build_parser() -> argparse.ArgumentParser:
     export.add_argument(
         "--pixels", action="store_true", help=".svg: coordinates at 96 to the inch, as Fusion reads them"
     )
+
+    serve = command("serve", "design a drive in the browser", reads_case=False, computes=False)
+    serve.add_argument("case", nargs="?", metavar="CASE", help="a TOML case file or example:NAME, to start from")
+    serve.add_argument("--port", type=int, metavar="N", help="on 127.0.0.1 (default: 8734, or else any free one)")
+    serve.add_argument("--no-browser", action="store_true", help="only print the page's address")
 
     example = command("example", "list the example cases, or copy one", reads_case=False, computes=False)
     example.add_argument("name", nargs="?", metavar="NAME", help="the example to print")

@@ -41,7 +41,7 @@ def new(options: Namespace) -> None:
     if sys.stderr.isatty():
         print("Sizing. This takes some seconds.", file=sys.stderr)
     from trochos.design.sizing.search import size_drive
-    from trochos.reports.commented_case import commented_case
+    from trochos.reports.commented_case import sized_case, sizing_notes
     from trochos.reports.views.shared.answers import rated_answer
 
     sizing = size_drive(
@@ -49,17 +49,8 @@ def new(options: Namespace) -> None:
         fixed=options.fixed, safety_factor=options.safety_factor, changes=parse_settings(options.set),
         kind=options.kind,
     )  # fmt: skip
-    case = sizing.case
-    answer = rated_answer(sizing.verdict, case)
-    notes = [
-        f"Ratio {case.ratio:+g}: {case.lobes} lobes on {case.ring.pins} pins. Discs: {case.disc.count}, each "
-        f"{case.disc.width:g} mm wide.",
-        "Strengths are the built-in typical values: put in your own before you cut parts.",
-    ]
-    if gears := case.gears:
-        teeth = f"{gears.sun_teeth} and {gears.planet_teeth} teeth of module {gears.module:g}"
-        notes.insert(1, f"Cranks: {case.crank.count}, driven by gears of {teeth}.")
-    _write_new(options.file, commented_case(sizing.tables, ["Sized by `trochos new`.", *notes]))
+    answer, notes = rated_answer(sizing.verdict, sizing.case), sizing_notes(sizing.case)
+    _write_new(options.file, sized_case(sizing.tables))
     print("\n" + as_text([Listing(answer.headline, notes=[*notes, *answer.notes]), answer.margins]))
     print(f"\nNext: trochos check {_quoted(options.file)}")
 
@@ -121,6 +112,13 @@ def export(options: Namespace) -> None:
     names = "part", "disc", "stage", "tolerance", "per_lobe", "frames", "pixels"
     chosen = {name: getattr(options, name) for name in names}
     print(f"Wrote {trochos.export(case, options.file, keep=_inputs(options), **chosen)}")
+
+
+def serve(options: Namespace) -> None:
+    """Serve the design page until Ctrl-C."""
+    from trochos.serve.server import serve_page
+
+    serve_page(options.case, parse_settings(options.set), options.port, opens_browser=not options.no_browser)
 
 
 def example(options: Namespace) -> None:

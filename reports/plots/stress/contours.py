@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
@@ -22,7 +23,7 @@ from trochos.solvers.results.run import RunResult
 
 STRESSES = {"von_mises": "Von Mises stress", "max_principal": "Greatest principal stress"}
 # The corners of the four flat triangles that show one quadratic element.
-_QUARTERS = [0, 3, 5, 3, 1, 4, 5, 4, 2, 3, 4, 5]
+QUARTERS = [0, 3, 5, 3, 1, 4, 5, 4, 2, 3, 4, 5]
 _BANDS = 14
 # Neither colour is in either map.
 _ABOVE, _BELOW = "#ff2fd0", "#19d9a8"
@@ -54,15 +55,29 @@ def contour(
 ) -> Figure:
     """Contours of one of `STRESSES` over a disc, or over the slice of the ring that it loads."""
     field, signed = field_of(result, disc, of_ring), stress == "max_principal"
-    values, marks = getattr(field, stress), _marks(result, disc, of_ring, signed)
+    values, marks = getattr(field, stress), marks_of(result, disc, of_ring, signed)
     figure, axes = _field_figure(STRESSES[stress] + " in the ring" * of_ring, result, disc, of_ring, (8.2, 7.9))
-    # The few nodes under a load would otherwise use up the whole scale. The marked peak must lie on it.
-    low, high = np.percentile(values, [0.5, 99.5])
-    high = max([high, *(mark.stress if signed else abs(mark.stress) for mark in marks)])
-    fill_contours(axes, linear_pieces(field), values, levels_for(stress_range, low, high, signed), signed)
+    levels = levels_for(stress_range, *natural_range(values, marks, signed), signed)
+    fill_contours(axes, linear_pieces(field), values, levels, signed)
     for mark, lean in zip(marks, (0.0, 0.9), strict=False):
         _label(axes, mark, lean)
     return figure
+
+
+def natural_range(values: Floats, marks: list[Mark], signed: bool) -> StressRange:
+    """Without the few nodes under a load, which would use up the whole scale. The marked peaks lie within it."""
+    low, high = np.percentile(values, [0.5, 99.5]).tolist()
+    return StressRange(low, max([high, *(mark.stress if signed else abs(mark.stress) for mark in marks)]))
+
+
+def band_colours(levels: Floats, signed: bool) -> list[str]:
+    """One for what lies below the scale, one for each band, and one for what lies above."""
+    middles = (levels[:-1] + levels[1:]) / 2
+    if signed:  # White at zero, and as strong for a compression as for a tension of its size.
+        colours = colormaps["RdBu_r"](0.5 + 0.5 * middles / np.abs(levels).max())
+    else:
+        colours = colormaps["viridis"](np.linspace(0, 1, len(middles)))
+    return [_BELOW, *map(to_hex, colours), _ABOVE]
 
 
 def levels_for(given: StressRange | None, low: float, high: float, signed: bool) -> Floats:
@@ -79,14 +94,10 @@ def levels_for(given: StressRange | None, low: float, high: float, signed: bool)
 
 def fill_contours(axes: Axes, pieces: Triangulation, values: Floats, levels: Floats, signed: bool = False) -> None:
     """Filled contours with their colour bar. What lies off the scale has a colour of its own, and a note."""
-    middles, shown_values = (levels[:-1] + levels[1:]) / 2, values[np.unique(pieces.triangles)]
-    if signed:  # White at zero, and as strong for a compression as for a tension of its size.
-        colours = colormaps["RdBu_r"](0.5 + 0.5 * middles / np.abs(levels).max())
-    else:
-        colours = colormaps["viridis"](np.linspace(0, 1, len(middles)))
+    shown_values, (under, *colours, over) = values[np.unique(pieces.triangles)], band_colours(levels, signed)
     below, above = bool(shown_values.min() < levels[0]), bool(shown_values.max() > levels[-1])
     extend = ("neither", "min", "max", "both")[below + 2 * above]
-    bands = [*[_BELOW] * below, *colours, *[_ABOVE] * above]
+    bands = [*[under] * below, *colours, *[over] * above]
     filled = axes.tricontourf(pieces, values, levels=levels, colors=bands, extend=extend)
     axes.figure.colorbar(
         filled, ax=axes, label="MPa" + ", tension positive" * signed, shrink=0.8, spacing="proportional"
@@ -103,7 +114,7 @@ def fill_contours(axes: Axes, pieces: Triangulation, values: Floats, levels: Flo
 
 
 def field_of(result: RunResult, disc: int, of_ring: bool) -> StressField:
-    if not (field := _part_of(result, disc, of_ring).field):
+    if not (field := part_of(result, disc, of_ring).field):
         raise ValueError("a rigid part has no mesh")
     return field
 
@@ -111,19 +122,19 @@ def field_of(result: RunResult, disc: int, of_ring: bool) -> StressField:
 def linear_pieces(field: StressField, kept: slice | np.ndarray = slice(None)) -> Triangulation:
     """Flat triangles that show the `kept` elements."""
     triangles = field.triangles[kept]
-    pieces = triangles if triangles.shape[1] == 3 else triangles[:, _QUARTERS].reshape(-1, 3)
+    pieces = triangles if triangles.shape[1] == 3 else triangles[:, QUARTERS].reshape(-1, 3)
     return Triangulation(field.nodes[:, 0], field.nodes[:, 1], pieces)
 
 
-def _part_of(result: RunResult, disc: int, of_ring: bool) -> DiscResult | RingResult:
+def part_of(result: RunResult, disc: int, of_ring: bool) -> DiscResult | RingResult:
     part = result.discs[disc].ring if of_ring else result.discs[disc]
     assert part
     return part
 
 
-def _marks(result: RunResult, disc: int, of_ring: bool, with_tension: bool) -> list[Mark]:
+def marks_of(result: RunResult, disc: int, of_ring: bool, with_tension: bool) -> list[Mark]:
     """The stress that a verdict judges, and perhaps the greatest tension. By the `li` method there is neither."""
-    if not (stress := _part_of(result, disc, of_ring).stress) or not stress.highest.any():
+    if not (stress := part_of(result, disc, of_ring).stress) or not stress.highest.any():
         return []
     assembly, position = result.assembly, Position.of(result.case)
     loaded, values = assembly.loaded[disc], stress.highest

@@ -1,0 +1,1 @@
+"""`trochos serve`: the design page, and the local server behind it."""

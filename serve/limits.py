@@ -1,0 +1,13 @@
+"""What the design page takes on. docs/serve.md lists these."""
+
+from trochos.reducer.outlines.strokes import LARGEST_OUTLINE_FILE
+
+UPLOAD_BYTES = LARGEST_OUTLINE_FILE
+UPLOAD_FILES = 5
+REQUEST_BYTES = UPLOAD_BYTES * 4 // 3 + 100_000  # Uploads come in base 64.
+CASE_LETTERS = 500_000
+VALUE_LETTERS = 20_000
+SAMPLES = 10_000
+UNDO_STEPS, UNDO_LETTERS = 200, 10_000_000
+CONNECTIONS = 64
+LOADS_SECONDS, JOB_SECONDS, STUDY_SECONDS = 120, 600, 3600

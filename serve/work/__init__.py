@@ -1,0 +1,1 @@
+"""The jobs of the design page, and the processes in which they run."""
