@@ -39,6 +39,8 @@ FOLDERS = {
         "search_cost",
         "tolerance_speed",
         "studies",
+        "page_speed",
+        "page_memory",
     ),
 }
 BENCHMARKS = {name: f"{folder}.{name}" for folder, names in FOLDERS.items() for name in names}

@@ -26,6 +26,8 @@ class DrawnDisc(NamedTuple):
 
     sizes: DiscSizes
     """Of the nearest trochoid. Its pin radius includes any clearance."""
+    distance: float
+    """From that trochoid, as a root mean square."""
     circles: list[tuple[complex, float]]
     other_openings: int
     """The number of closed curves inside the outline that are not drawn as circles."""
@@ -48,7 +50,8 @@ def drawn_disc(drawing: Drawing) -> DrawnDisc:
     nearest = nearest_trochoid(whole, rough, 0.0)
     area = shapely.polygons(as_vectors(outline))
     openings = sum(shapely.contains_xy(area, *as_vectors(places).T).all() for places in closed)
-    return DrawnDisc(nearest[0] if nearest else rough, lobe.circles, int(openings))
+    sizes = nearest[0] if nearest else rough
+    return DrawnDisc(sizes, distance_from_trochoid(whole, sizes), lobe.circles, int(openings))
 
 
 def _guess(offsets: Places) -> tuple[float, DiscSizes | None]:

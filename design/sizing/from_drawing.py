@@ -19,6 +19,8 @@ from trochos.reducer.shape.part_sizes import BEARING_BORE
 
 # Over the disc's radius: how far a circle may lie from its place in a row.
 _SLACK = 1e-3
+_UNLIKE = 0.005  # Of the eccentricity.
+_MOST_HOLES = 500
 _SAFETY_FACTOR = 1.2
 
 
@@ -33,10 +35,10 @@ def drive_round(path: Path, torque: float, material: str, discs: int) -> tuple[T
     """The tables of a drive with the drawn disc, and sentences on all that the drawing does not say."""
     try:
         drawing = read_drawing(path)
-        disc = drawn_disc(drawing)
+        circles = _circles(disc := drawn_disc(drawing))
     except DrawingError as error:
         raise CaseError(f"{path}: {error}") from None
-    sizes, circles = disc.sizes, _circles(disc)
+    sizes = disc.sizes
     radius, eccentricity = round(float(sizes.circle_radius), 3), round(float(sizes.eccentricity), 4)
     pin, pins = round(float(sizes.pin_radius), 3), sizes.lobes + 1
     tables = usual_tables(
@@ -76,6 +78,11 @@ def drive_round(path: Path, torque: float, material: str, discs: int) -> tuple[T
     ]
     notes += ["The drawing names no unit, and is taken to be in mm."] * (drawing.unit is None)
     notes += ["The largest holes are taken as those of the output pins, and the others as cut-outs."] * bool(cutouts)
+    if disc.distance > _UNLIKE * eccentricity:
+        notes.append(
+            f"The outline lies about {disc.distance:.2g} mm from any trochoid, so the ring's sizes and the "
+            "eccentricity are guesses. Is this the drawing of a disc?"
+        )
     if unread := disc.other_openings + circles.others:
         notes.append(f"NOT read: {unread} more openings in the disc, which weaken it. Add them as cut-outs.")
     return tables, notes
@@ -84,21 +91,29 @@ def drive_round(path: Path, torque: float, material: str, discs: int) -> tuple[T
 def _circles(disc: DrawnDisc) -> _Circles:
     """The bore, and the rows of equal holes between it and the rim."""
     root, slack = disc.sizes.root_radius, _SLACK * disc.sizes.root_radius
-    inside = [(centre, radius) for centre, radius in disc.circles if abs(centre) + radius < root]
-    central = [radius for centre, radius in inside if abs(centre) < slack]
+    # A circle may be drawn twice. A hole under a lobe may reach past the roots.
+    drawn = dict.fromkeys((complex(np.round(centre, 5)), round(radius, 5)) for centre, radius in disc.circles)
+    inside = [(centre, radius) for centre, radius in drawn if abs(centre) + radius < disc.sizes.tip_radius]
+    central = [radius for centre, radius in inside if abs(centre) < slack and radius < root]
     holes = [(centre, radius) for centre, radius in inside if abs(centre) > radius]
     # A circle through the holes' centres is a line of construction.
     bore = max((one for one in central if all(abs(abs(at) - one) > own for at, own in holes)), default=0.0)
+    centres, radii = np.array([one[0] for one in holes], complex), np.array([one[1] for one in holes])
+    if (
+        len(holes) > _MOST_HOLES
+        or np.triu(np.abs(centres - centres[:, None]) < radii + radii[:, None] - slack, 1).any()
+    ):
+        raise DrawingError("the circles in its disc overlap, as in an assembly; allowed: a drawing of the disc alone")
     alike: dict[tuple[float, float], list[complex]] = defaultdict(list)
     for centre, radius in (hole for hole in holes if abs(hole[0]) > bore):
         like = (key for key in alike if abs(key[0] - abs(centre)) + abs(key[1] - radius) < slack)
         alike[next(like, (abs(centre), radius))].append(centre)
     rows, others = [], 0
-    for (circle, radius), centres in sorted(alike.items(), key=lambda entry: -entry[0][1]):
-        angles, pitch = np.sort(np.angle(centres)), 2 * np.pi / len(centres)
+    for (circle, radius), row in sorted(alike.items(), key=lambda entry: -entry[0][1]):
+        angles, pitch = np.sort(np.angle(row)), 2 * np.pi / len(row)
         if np.abs(np.diff(angles) - pitch).max(initial=0.0) * circle < slack:
-            first = round(float(np.degrees(angles[0] % pitch)), 3) % round(360 / len(centres), 3)
-            rows.append(HoleRow(len(centres), round(float(circle), 4), round(float(radius), 4), first))
+            first = round(float(np.degrees(angles[0] % pitch)), 3) % round(360 / len(row), 3)
+            rows.append(HoleRow(len(row), round(float(circle), 4), round(float(radius), 4), first))
         else:
-            others += len(centres)
+            others += len(row)
     return _Circles(round(float(bore), 4) or None, rows, others)

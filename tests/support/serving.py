@@ -77,9 +77,9 @@ class Client:
 
 
 @contextmanager
-def served(*arguments, **options):
+def served(*arguments, port=0, **options):
     """It must end quietly, and have had no fault to report."""
-    process = started("serve", *arguments, "--port", 0, "--no-browser", **options)
+    process = started("serve", *arguments, "--port", port, "--no-browser", **options)
     try:
         yield Client(process)
     finally:
