@@ -1,8 +1,9 @@
 """The design as text: its drafts, what each comes to, and the opened file. All that is here runs on one thread."""
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import fields
 from typing import Any
+
+import orjson
 
 from trochos.reducer.exceptions import CaseError
 from trochos.reducer.load import EXAMPLE_PREFIX, case_tables, example_text, load_case
@@ -15,7 +16,7 @@ from trochos.reports.files import printable
 from trochos.reports.page.render import typeset
 from trochos.reports.views.shared.drive import drive_of, title_of
 from trochos.serve.editing.document import Tables, tables_of, with_tables
-from trochos.serve.editing.fields import Field, FieldGroup, form_of
+from trochos.serve.editing.fields import FieldGroup, form_of
 from trochos.serve.editing.history import Draft, History
 from trochos.serve.editing.opened_file import ChangedOutsideError, OpenedFile
 from trochos.serve.editing.reading import (
@@ -31,8 +32,6 @@ from trochos.serve.editing.reading import (
 from trochos.serve.errands import file_stem
 from trochos.serve.work.downloads import cad_parts
 from trochos.serve.work.pictures import layers_of
-
-_SHOWN_OF_FIELD = [one.name for one in fields(Field) if one.name != "quantity"]
 
 
 class Drafting:
@@ -159,11 +158,7 @@ class Drafting:
             "parts": [part.label for part in cad_parts(case)] if case else [],
             "discs": ["disc", *["second.disc"] * bool(case.second)] if case else [],
         }
-        form = [
-            vars(group) | {"fields": [{name: getattr(one, name) for name in _SHOWN_OF_FIELD} for one in group.fields]}
-            for group in self._form
-        ]
-        return {"design": design, "form": form, "text": draft.text, "file": self.file_panel()}
+        return {"design": design, "form": orjson.dumps(self._form), "text": draft.text, "file": self.file_panel()}
 
     def _allowed(self, draft: Draft) -> AllowedFiles:
         return self.file.allowed if self.file and draft.is_of_file else {}

@@ -1,6 +1,8 @@
 """The pictures of the design and of the pinned one, and then the feasible ranges: the work of the quickest lane."""
 
+import asyncio
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -16,6 +18,7 @@ from trochos.serve.work.lane import SETTLED, Job, Lane
 from trochos.serve.work.pictures import Look, Picture, layers_of
 from trochos.solvers.strength.verdict import Margin
 
+_MOMENT = 0.08  # Seconds.
 _ANGLE = "load.crank_angle"
 
 
@@ -25,8 +28,11 @@ class _Seen(NamedTuple):
     subject: Subject
     look: Look
     picture: Picture | None
-    is_preview: bool = False
     error: str = ""
+
+    @property
+    def is_preview(self) -> bool:
+        return bool(self.picture and self.picture.is_preview)
 
 
 class Viewing:
@@ -39,7 +45,7 @@ class Viewing:
         self._seen: _Seen | None = None
         self._seen_pinned: _Seen | None = None
         self._covered: Mapping[str, StressRange] = {}
-        self._has_plain_mesh = ""
+        self._has_plain_mesh, self._arrived = "", asyncio.Event()
 
     def show(self, subject: Subject | None, form: Sequence[FieldGroup], is_new: bool) -> None:
         """Go on to this design. If it `is_new`, and no edit of the last, nothing of that one stays."""
@@ -79,6 +85,16 @@ class Viewing:
     def is_current(self) -> bool:
         return self.has_picture and bool(self._seen and self._seen.look == self.look)
 
+    async def comes_at_once(self) -> bool:
+        """Wait a moment for a picture that needs no new mesh. It spares the browser a sketch, and a frame."""
+        if self.lane.is_ready and self._seen and self._subject and not self.has_picture:
+            is_quick = self._seen.subject.geometry == self._subject.geometry or self._may_preview(self._subject)
+            self._arrived.clear()
+            with suppress(TimeoutError):
+                async with asyncio.timeout(_MOMENT * is_quick):
+                    await self._arrived.wait()
+        return self.is_current and not self.has_failed
+
     def plan(self) -> None:
         """A turn of the crank lets the picture under way finish, or else none would be seen until it stops."""
         job = self._picture_job() or self._idle_job()
@@ -91,6 +107,8 @@ class Viewing:
         covered = _joined(self._covered, pinned.ranges if pinned else {})
         return {
             "picture": own and own.json,
+            "meshes": own and own.meshes,
+            "pinned_meshes": pinned and pinned.meshes,
             "pinned_picture": pinned and pinned.json,
             "view": self._subject and self._view(self._subject),
             "scales": {stress: _scale(stress, ends) for stress, ends in covered.items()},
@@ -124,8 +142,11 @@ class Viewing:
                 return _job("pinned", pinned, look, False, self._see_pinned)
         if self.is_current and not (seen and seen.is_preview):
             return None
-        may_preview = bool(seen and not self.has_picture and _differ_in_modification(seen.subject, subject))
+        may_preview = not self.has_picture and self._may_preview(subject)
         return _job("present", subject, self.look, may_preview, self._see, SETTLED * self.is_current)
+
+    def _may_preview(self, subject: Subject) -> bool:
+        return bool(self._seen and self._seen.subject.unmodified == subject.unmodified)
 
     def _idle_job(self) -> Job | None:
         if not (subject := self._subject):
@@ -151,6 +172,7 @@ class Viewing:
                 self.look = self.look._replace(layer=seen.picture.layer, sought=None)
                 seen = seen._replace(look=self.look)
         self._seen = seen
+        self._arrived.set()
         self._changed()
 
     def _see_pinned(self, seen: _Seen) -> None:
@@ -166,8 +188,8 @@ def _job(
         if error:
             see(_Seen(subject, look, None, error=error))
 
-    def hear(found: tuple[Picture, bool]) -> None:
-        see(_Seen(subject, look, *found))
+    def hear(found: Picture) -> None:
+        see(_Seen(subject, look, found))
 
     identity = name, subject.key, subject.origin, look, may_preview, delay
     return Job(identity, pictures.picture, (subject.case, look, may_preview), hear, end, limits.LOADS_SECONDS, delay)
@@ -182,14 +204,6 @@ def _alike(seen: _Seen, pinned: Subject) -> Look:
         *[("load.torque", -pinned.case.load.torque)] * (own["load.torque"] * load.torque < 0),
     ]
     return Look(tuple(settings), min(seen.look.layer, len(layers_of(pinned.case)) - 1))
-
-
-def _differ_in_modification(one: Subject, other: Subject) -> bool:
-    def unmodified(subject: Subject) -> dict[str, Any]:
-        tables: dict[str, Any] = subject.case.to_dict() | {"modification": None}
-        return tables | {"second": tables.get("second", {}) | {"modification": None}}
-
-    return unmodified(one) == unmodified(other)
 
 
 def _joined(one: Mapping[str, StressRange], other: Mapping[str, StressRange]) -> dict[str, StressRange]:

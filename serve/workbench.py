@@ -259,7 +259,8 @@ class Workbench:
         self._judgement.show(subject, is_new)
         self._errands.stop_study("Stopped by an edit.", unless_of=subject)
         self._plan()
-        await self._sketch()
+        if not await self._viewing.comes_at_once():
+            await self._sketch()
         self._changed()
 
     async def _sketch(self) -> None:

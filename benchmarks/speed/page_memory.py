@@ -35,7 +35,7 @@ def main():
         tools.send("Performance.enable")
         for count in range(1, EDITS + 1):
             key = chance.choice(list(SPANS))
-            page.evaluate(EDIT, [key, f"{chance.uniform(*SPANS[key]):.7g}", False])
+            page.evaluate(EDIT, [key, f"{chance.uniform(*SPANS[key]):.7g}"])
             if count % 25 == 0:
                 settle(page)
             elif count % 5 == 0:

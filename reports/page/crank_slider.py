@@ -1,10 +1,11 @@
 """The numbers behind the moving drawing of the report and of the design page. Its script only places and shows them."""
 
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from trochos.geometry.curves import Circle
+from trochos.geometry.curves import Circle, Curve
 from trochos.geometry.sections import Section
 from trochos.geometry.vectors import Floats, Ints, angle_of
 from trochos.reducer.assembly.assembly import Assembly
@@ -145,12 +146,13 @@ def _placed_ring(case: Case, assembly: Assembly, layer: int, positions: Position
 
 def _edges(section: Section, per_lobe: int = _POINTS_PER_LOBE) -> list[Any]:
     """Each is a circle's x, y and radius, or a list of points. The outer edge is the first."""
-    return [
-        [*curve.centre, curve.radius]
-        if isinstance(curve, Circle)
-        else outline_points(curve, per_lobe).round(4).tolist()
-        for curve in section.curves
-    ]
+    return [[*one.centre, one.radius] if isinstance(one, Circle) else _points(one, per_lobe) for one in section.curves]
+
+
+@lru_cache(maxsize=32)
+def _points(curve: Curve, per_lobe: int) -> Any:
+    """The design page draws the same curves again at each crank angle and torque."""
+    return outline_points(curve, per_lobe).round(4).tolist()
 
 
 def _placed_row(assembly: Assembly, contacts: ContactSet, positions: Positions) -> dict[str, Any]:

@@ -40,6 +40,8 @@ class Subject(NamedTuple):
     """The same for cases with equal figures."""
     geometry: str
     """The same for cases with equal parts, written alike."""
+    unmodified: str
+    """The same for cases that differ only in their modifications."""
 
 
 class Outcome(NamedTuple):
@@ -96,7 +98,7 @@ def outcome_of(text: str, allowed: AllowedFiles, origin: int) -> Outcome:
         except CaseError as error:
             return Outcome(None, tuple(str(error).splitlines()))
     kept = case.to_dict()
-    keys = _digest(kept), _digest(kept, UNJUDGED_TABLES), _digest(tables, FREE_TABLES)
+    keys = _digest(kept), _digest(kept, UNJUDGED_TABLES), _digest(tables, FREE_TABLES), _unmodified(kept)
     return Outcome(Subject(case, tables, origin, *keys), (), tuple(notes))
 
 
@@ -113,6 +115,10 @@ def heard_warnings() -> Iterator[list[str]]:
 def as_read_back(tables: Tables) -> Tables:
     """As TOML would give them back."""
     return tables_of(tomli_w.dumps(tables))
+
+
+def _unmodified(tables: Tables) -> str:
+    return _digest(tables | {"second": _digest(tables.get("second", {}), ["modification"])}, ["modification"])
 
 
 def _digest(tables: Tables, without: Collection[str] = ()) -> str:

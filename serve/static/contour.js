@@ -3,18 +3,15 @@
 const unpacked = new WeakMap();
 
 function numbers(text, Type) {
+  if (Uint8Array.fromBase64) return new Type(Uint8Array.fromBase64(text).buffer);
   const letters = atob(text), bytes = new Uint8Array(letters.length);
   for (let at = 0; at < letters.length; at++) bytes[at] = letters.charCodeAt(at);
   return new Type(bytes.buffer);
 }
 
-function unpack(field, stress) {
-  if (!unpacked.has(field)) {
-    unpacked.set(field, { nodes: numbers(field.nodes, Float32Array), elements: numbers(field.elements, Uint32Array) });
-  }
-  const mesh = unpacked.get(field);
-  mesh[stress] ??= numbers(field[stress].values, Float32Array);
-  return mesh;
+function unpack(packed, key, Type) {
+  if (!unpacked.has(packed)) unpacked.set(packed, {});
+  return (unpacked.get(packed)[key] ??= numbers(packed[key], Type));
 }
 
 function asPixels(colours) {
@@ -22,34 +19,41 @@ function asPixels(colours) {
   return new Uint32Array(new Uint8Array(bytes).buffer);
 }
 
-// `toPixel` is the matrix from a node's place to the canvas. A value is linear across each flat triangle.
-export function paintContour(canvas, fields, stress, { levels, colours }, toPixel) {
-  const { width, height } = canvas, image = new ImageData(width, height), pixels = new Uint32Array(image.data.buffer);
-  const palette = asPixels(colours), bands = levels.length - 1, lowest = levels[0], perBand = bands / (levels[bands] - lowest);
-  for (const field of fields) {
-    const { nodes, elements, [stress]: values } = unpack(field, stress), { corners } = field;
-    const xs = new Float64Array(values.length), ys = new Float64Array(values.length);
-    const { a, b, c, d, e, f } = toPixel;
-    for (let node = 0; node < values.length; node++) {
-      xs[node] = a * nodes[2 * node] + c * nodes[2 * node + 1] + e - 0.5;
-      ys[node] = b * nodes[2 * node] + d * nodes[2 * node + 1] + f - 0.5;
-    }
-    for (let first = 0; first < elements.length; first += field.element_size) {
-      for (let corner = 0; corner < corners.length; corner += 3) {
-        const p = elements[first + corners[corner]], q = elements[first + corners[corner + 1]], r = elements[first + corners[corner + 2]];
-        const x = xs[p], y = ys[p], qx = xs[q] - x, qy = ys[q] - y, rx = xs[r] - x, ry = ys[r] - y, area = qx * ry - rx * qy;
-        const left = Math.max(Math.ceil(x + Math.min(0, qx, rx)), 0), right = Math.min(x + Math.max(0, qx, rx), width - 1);
-        const top = Math.max(Math.ceil(y + Math.min(0, qy, ry)), 0), bottom = Math.min(y + Math.max(0, qy, ry), height - 1);
-        for (let row = top; row <= bottom; row++) {
-          for (let column = left; column <= right; column++) {
-            const s = ((column - x) * ry - (row - y) * rx) / area, t = ((row - y) * qx - (column - x) * qy) / area;
-            if (!(s >= -1e-9 && t >= -1e-9 && s + t <= 1 + 1e-9)) continue;
-            const band = (values[p] + s * (values[q] - values[p]) + t * (values[r] - values[p]) - lowest) * perBand;
-            pixels[row * width + column] = palette[band < 0 ? 0 : band > bands ? bands + 1 : Math.min(band | 0, bands - 1) + 1];
-          }
-        }
-      }
+// Fills the pixels whose centres lie in a triangle, row by row. Each corner has an x, a y and a band, which is linear between.
+function fillTriangle(pixels, width, height, palette, points, p, q, r) {
+  if (points[p + 1] > points[q + 1]) return fillTriangle(pixels, width, height, palette, points, q, p, r);
+  if (points[q + 1] > points[r + 1]) return fillTriangle(pixels, width, height, palette, points, p, r, q);
+  const x = points[p], y = points[p + 1], qx = points[q] - x, qy = points[q + 1] - y, rx = points[r] - x, ry = points[r + 1] - y;
+  const band = points[p + 2], atQ = points[q + 2] - band, atR = points[r + 2] - band, area = qx * ry - rx * qy;
+  const alongX = (atQ * ry - atR * qy) / area, alongY = (atR * qx - atQ * rx) / area, last = palette.length - 1;
+  for (let row = Math.max(Math.ceil(y), 0); row < y + ry && row < height; row++) {
+    const down = row - y, one = x + (rx * down) / ry, other = x + (down < qy ? (qx * down) / qy : qx + ((rx - qx) * (down - qy)) / (ry - qy));
+    const end = Math.min(Math.max(one, other) + 1e-6, width - 1), start = band + alongY * down - alongX * x;
+    for (let column = Math.max(Math.ceil(Math.min(one, other) - 1e-6), 0); column <= end; column++) {
+      pixels[row * width + column] = palette[Math.min(Math.max(start + alongX * column, 0), last) | 0];
     }
   }
+}
+
+// `toPixel` is the matrix from a node's place to the canvas.
+export function paintContour(canvas, meshes, fields, stress, { levels, colours }, toPixel) {
+  const { width, height } = canvas, image = new ImageData(width, height), pixels = new Uint32Array(image.data.buffer);
+  const palette = asPixels(colours), perBand = (levels.length - 1) / (levels.at(-1) - levels[0]), { a, b, c, d, e, f } = toPixel;
+  meshes.forEach((mesh, place) => {
+    const nodes = unpack(mesh, "nodes", Float32Array), values = unpack(fields[place][stress], "values", Float32Array);
+    const elements = unpack(mesh, "elements", mesh.index_bytes === 2 ? Uint16Array : Uint32Array), { corners } = mesh;
+    const points = new Float64Array(3 * values.length);
+    for (let node = 0; node < values.length; node++) {
+      points[3 * node] = a * nodes[2 * node] + c * nodes[2 * node + 1] + e - 0.5;
+      points[3 * node + 1] = b * nodes[2 * node] + d * nodes[2 * node + 1] + f - 0.5;
+      points[3 * node + 2] = 1 + 1e-9 + (values[node] - levels[0]) * perBand; // The first colour is that below the scale.
+    }
+    for (let first = 0; first < elements.length; first += mesh.element_size) {
+      for (let at = 0; at < corners.length; at += 3) {
+        const p = elements[first + corners[at]], q = elements[first + corners[at + 1]], r = elements[first + corners[at + 2]];
+        fillTriangle(pixels, width, height, palette, points, 3 * p, 3 * q, 3 * r);
+      }
+    }
+  });
   canvas.getContext("2d").putImageData(image, 0, 0);
 }

@@ -13,6 +13,10 @@ export function setText(node, text) {
   if (node.textContent !== text) node.textContent = text;
 }
 
+export function setAttribute(node, name, value) {
+  if (node.getAttribute(name) !== `${value}`) node.setAttribute(name, value);
+}
+
 const markup = new WeakMap();
 export function setHtml(node, html) {
   if (markup.get(node) !== html) node.innerHTML = html;
@@ -34,7 +38,7 @@ export function setOptions(select, options) {
 
 // A button that is switched off keeps the keyboard's focus.
 export function setEnabled(button, isEnabled) {
-  button.setAttribute("aria-disabled", !isEnabled);
+  setAttribute(button, "aria-disabled", !isEnabled);
 }
 
 export function onClick(target, action) {

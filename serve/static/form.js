@@ -93,7 +93,13 @@ class Row {
   }
 
   update(field, problems) {
-    const { input, slider } = this, range = panels.ranges[field.key];
+    const { input, slider } = this, range = panels.ranges[field.key], isActive = document.activeElement === input;
+    // Few of the hundreds of fields change at a time.
+    const mayReplace = !isUnsettled() || (!(field.key in typedAhead) && !isAsking(field.key) && input.value === this.shown);
+    const state = [field.text, field.default, field.number, input.value, mayReplace, isActive, this.isDragged, this.refusal, this.sent];
+    const summary = JSON.stringify([state, range, problems, range && panels.status.is_bad]);
+    if (summary === this.summary) return;
+    this.summary = summary;
     setText(this.label, field.label);
     slider.setAttribute("aria-label", field.label);
     if (field.kind !== "points") setText(this.unit, field.unit);
@@ -103,8 +109,8 @@ class Row {
       setOptions(input, [["", `(${field.default || "none"})`], ...choices.map((one) => [one, one])]);
     } else input.placeholder = field.default;
     // "1." on its way to "1.5" must stay as it is typed.
-    const isBeingTyped = document.activeElement === input && input.value === this.sent && field.kind !== "choice";
-    if (!isUnsettled() || (!(field.key in typedAhead) && !isAsking(field.key) && input.value === this.shown)) {
+    const isBeingTyped = isActive && input.value === this.sent && field.kind !== "choice";
+    if (mayReplace) {
       if (!isBeingTyped && input.value !== field.text) input.value = field.text;
       this.shown = field.text;
       if (!this.isDragged) this.placeSlider(field);
@@ -144,6 +150,7 @@ function groupNode(group) {
   node.dataset.key = group.key;
   node.open = Boolean(panels.view?.open_groups.includes(group.key));
   node.addEventListener("toggle", () => {
+    show(new Set());
     const keys = findAll("#groups > [open]").map((one) => one.dataset.key);
     if (keys.sort().join() !== panels.view?.open_groups.join()) ask("open_groups", { keys }, { topic: "groups" });
   });
@@ -166,6 +173,7 @@ function show(changed) {
     if (origin !== null) forgetTyping();
     origin = design.origin;
     rows.clear();
+    for (const { list } of groups.values()) list.replaceChildren();
   }
   const seen = new Set(), sought = find("#find").value.toLowerCase().replaceAll("_", " ").split(/\s+/).filter(Boolean);
   const nodesOf = (group) =>
@@ -184,14 +192,17 @@ function show(changed) {
   arrange(find("#main-fields"), nodesOf(main));
   const nodes = others.map((group) => {
     if (!groups.has(group.key)) groups.set(group.key, groupNode(group));
-    const { node, summary, list, add, remove } = groups.get(group.key), fields = nodesOf(group);
-    const isBad = fields.some((field) => find("[aria-invalid=true]", field));
-    arrange(list, fields);
+    const { node, summary, list, add, remove } = groups.get(group.key);
+    const isBad = group.fields.some(({ key }) => design.problems.some(({ keys }) => keys.includes(key)));
+    if ((isBad && !node.classList.contains("is-bad")) || (!isUnsettled() && opened?.(group.key))) node.open = true;
+    // The fields of a closed group wait, unless they are searched or hold typed text.
+    const isNeeded = node.open || sought.length || !list.children.length || group.fields.some(({ key }) => key in typedAhead);
+    if (isNeeded) arrange(list, nodesOf(group));
+    else for (const { kind, key } of group.fields) seen.add(`${kind} ${key}`);
     setText(summary, group.title);
     add.hidden = !design.discs.includes(group.key);
     remove.hidden = !group.is_removable;
-    node.hidden = fields.every((field) => field.hidden);
-    if ((isBad && !node.classList.contains("is-bad")) || (!isUnsettled() && opened?.(group.key))) node.open = true;
+    node.hidden = sought.length > 0 && [...list.children].every((field) => field.hidden);
     node.classList.toggle("is-given", group.is_given);
     node.classList.toggle("is-bad", isBad);
     return node;
@@ -213,9 +224,9 @@ export function forgetTyping() {
 
 export function openGroup(key) {
   find("#find").value = "";
-  show(new Set());
   const { node } = groups.get(key);
   node.open = true;
+  show(new Set());
   find("input", node).focus();
 }
 

@@ -7,16 +7,18 @@ import { find } from "./dom.js";
 const MOST_PIXELS = 1400;
 
 export class Screen {
-  constructor(figure) {
+  constructor(figure, resized) {
     this.figure = figure;
     this.layers = find(".layers", figure);
     [this.backdrop, this.canvas, this.front] = this.layers.children;
+    this.width = 0;
+    new ResizeObserver(([{ contentRect }]) => resized((this.width = contentRect.width))).observe(this.layers);
   }
 
-  // `drawn` is a sketch or a picture, and `solved` the picture whose contour is shown, if any.
+  // `drawn` is a sketch or a picture, and `solved` the picture whose contour is shown on its `meshes`, if any.
   // `lens` holds the zoom and the centre, and `scales` what all screens share.
-  show(drawn, solved, stress, lens, scales) {
-    const side = Math.min(Math.round(this.layers.clientWidth * devicePixelRatio), MOST_PIXELS);
+  show(drawn, solved, meshes, stress, lens, scales) {
+    const side = Math.min(Math.round(this.width * devicePixelRatio), MOST_PIXELS);
     const { reach } = scales, half = reach / lens.zoom, [left, top] = lens.centre.map((one) => one - half);
     const frame = [left, top, half, side].join();
     const contour = side > 0 && solved?.fields.length > 0 && scales.colours;
@@ -26,11 +28,11 @@ export class Screen {
       this.draw(drawn, contour && drawn === solved && stress, lens, scales, [left, top, 2 * half, 2 * half].join(" "));
     }
     if (contour && this.isNew("contour", solved, stress, frame, JSON.stringify(scales.colours))) {
-      this.canvas.width = this.canvas.height = side;
+      if (this.canvas.width !== side || this.canvas.height !== side) this.canvas.width = this.canvas.height = side;
       const turn = solved.drive.frame_turn[0];
       const toSvg = new DOMMatrix([...seen([1, 0], turn), ...seen([0, 1], turn), 0, 0]);
       const toPixel = new DOMMatrix().scale(side / (2 * half)).translate(-left, -top).multiply(toSvg);
-      paintContour(this.canvas, solved.fields, stress, scales.colours, toPixel);
+      paintContour(this.canvas, meshes, solved.fields, stress, scales.colours, toPixel);
     }
   }
 

@@ -6,8 +6,9 @@ import { ask, isAsking, listen, online, panels } from "./link.js";
 import { Screen } from "./screen.js";
 import { mark, stateOf } from "./staleness.js";
 
+const TABLES_DELAY = 40; // ms
 const MOST_ZOOM = 200, DEGREES_PER_SECOND = 30, LONGEST_STEP = 6;
-const now = new Screen(find("#now-screen")), pinned = new Screen(find("#pinned-screen"));
+const now = new Screen(find("#now-screen"), repaint), pinned = new Screen(find("#pinned-screen"), repaint);
 const [crank, angle, stress, tip] = ["#crank", "#angle", "#stress", ".tip"].map((name) => find(name));
 const wholeDrive = () => ({ zoom: 1, centre: [0, 0], tooth: null });
 // With a `tooth`, each screen centres on that pin's contact, or on the most pressed one for "worst".
@@ -42,16 +43,17 @@ function paint() {
     colours: panels.scales[stress.value],
   };
   if (drawn?.fields && lens.tooth !== null) lens.centre = toothOf(drawn, lens.tooth).place;
-  now.show(drawn, picture, stress.value, lens, scales);
+  now.show(drawn, picture, panels.meshes, stress.value, lens, scales);
   const itsLens = other && lens.tooth !== null ? { ...lens, centre: toothOf(other, lens.tooth).place } : lens;
-  pinned.show(other || null, other || null, stress.value, itsLens, scales);
+  pinned.show(other || null, other || null, panels.pinned_meshes, stress.value, itsLens, scales);
   showLegend(picture?.fields.length ? scales.colours : null);
-  showPosition(picture);
+  // The bars and tables wait for the drawing's frame.
+  if (picture !== tabled) setTimeout(showPosition, TABLES_DELAY);
   now.figure.dataset.painted = stateOf("picture") ? "" : view?.key; // For tests and benchmarks.
 }
 
 function repaint() {
-  frame ??= requestAnimationFrame(paint);
+  if (panels.design) frame ??= requestAnimationFrame(paint);
 }
 
 function showLegend(scale) {
@@ -72,10 +74,12 @@ function showLegend(scale) {
   legend.replaceChildren(...bands, element("b", {}, "MPa"));
 }
 
-function showPosition(picture) {
-  find("#position").hidden = !picture;
-  if (!picture || picture === tabled) return;
+function showPosition() {
+  const { picture } = panels;
+  if (picture === tabled) return;
   tabled = picture;
+  markPosition();
+  if (!picture) return;
   const { drive } = picture, [charts, tables] = [".charts", "#loaded"].map((name) => find(name));
   charts.replaceChildren();
   tables.replaceChildren();
@@ -86,6 +90,17 @@ function showPosition(picture) {
   setHtml(find("#contacts"), picture.contacts);
   setText(find("#windup"), picture.windup);
   setText(find("#command"), picture.command);
+}
+
+// A picture one step behind the crank is still a true one, and says its own angle.
+function pictureState() {
+  const { view, design } = panels, state = stateOf("picture");
+  return state === "awaited" && view?.key === design.key && !view.worst ? "" : state;
+}
+
+function markPosition() {
+  find("#position").hidden = !tabled;
+  mark(find("#position"), pictureState() || (tabled !== panels.picture && playedAt === null ? "awaited" : ""), true);
 }
 
 function show(changed) {
@@ -104,11 +119,9 @@ function show(changed) {
   setText(find("b", now.figure), view?.worst ? `Worst for ${view.worst}:` : panels.pinned ? "Now" : "");
   setText(find(".caption", now.figure), view?.error ? `No loads. ${view.error}` : picture ? picture.caption : "");
   now.figure.classList.toggle("has-failed", Boolean(view?.error));
-  // A picture one step behind the crank is still a true one, and says its own angle.
-  const isTurning = view?.key === design.key && stateOf("picture") === "awaited" && !view.worst;
   const waits = status.is_compiling ? "Compiling, once…" : "Solving…";
-  mark(now.figure, isTurning ? "" : stateOf("picture"), Boolean(picture), waits);
-  mark(find("#position"), isTurning ? "" : stateOf("picture"), Boolean(picture));
+  mark(now.figure, pictureState(), Boolean(picture), waits);
+  markPosition();
   for (const node of [find("#legend"), find("#marks")]) node.classList.toggle("is-stale", now.figure.classList.contains("is-stale"));
   if (view?.is_preview && !stateOf("picture")) setText(find(".state", now.figure), "On the unmodified disc's mesh; refining…");
   now.figure.classList.toggle("is-preview", Boolean(view?.is_preview));
@@ -161,7 +174,7 @@ function look(changes) {
   forTab.set("lens", lens);
   setText(find("#tooth"), lens.tooth === null ? "Zoom to a tooth" : "Next tooth");
   now.layers.parentNode.parentNode.classList.toggle("is-zoomed", lens.zoom > 1);
-  if (panels.design) repaint();
+  repaint();
 }
 
 function zoomToTooth(which) {
@@ -208,7 +221,6 @@ function watch(screen) {
     if (way) pan(way.map((one) => (one * screen.front.viewBox.baseVal.width) / 8));
     else zoomAbout(factor);
   });
-  new ResizeObserver(() => panels.design && repaint()).observe(layers);
 }
 
 function explain(event, drawn) {

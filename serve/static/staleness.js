@@ -1,6 +1,6 @@
 // Whether what is shown is of the design in the fields. Nothing that is not may look as if it were.
 
-import { find, setText } from "./dom.js";
+import { find, setAttribute, setText } from "./dom.js";
 import { isUnsettled, online, panels } from "./link.js";
 
 // "" if a part is current; "awaited" if the server is at work on it; else "unknown".
@@ -12,7 +12,7 @@ export function stateOf(part) {
 
 export function mark(node, state, hasContent, waits = "Working…") {
   node.classList.toggle("is-stale", Boolean(state) && hasContent);
-  node.setAttribute("aria-busy", state === "awaited");
+  setAttribute(node, "aria-busy", state === "awaited");
   const label = find(".state", node);
   if (label) setText(label, !state ? "" : hasContent ? "Stale" : state === "awaited" ? waits : "");
 }

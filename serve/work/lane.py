@@ -96,12 +96,12 @@ class Lane:
 
     async def _start(self) -> bool:
         await self._stop()
-        # In a session of its own, Ctrl-C does not reach it.
+        # In a group of its own, Ctrl-C does not reach it.
         group = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
         try:
             self._process = await asyncio.create_subprocess_exec(
                 *self._command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL,
-                env=os.environ | ONE_BLAS_THREAD, start_new_session=True, creationflags=group, limit=2**22,
+                env=os.environ | ONE_BLAS_THREAD, process_group=0, creationflags=group, limit=2**22,
             )  # fmt: skip
             while (await self._receive())[0] == "compiling":
                 self.is_compiling = True

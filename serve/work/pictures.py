@@ -1,13 +1,16 @@
 """The loads and the stress field at one position, as the page draws them."""
 
 import base64
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 import orjson
 from numpy.typing import DTypeLike, NDArray
 
+from trochos.fem.stress import StressField
+from trochos.fem.threads import at_once
+from trochos.reducer.assembly.assembly import Assembly
 from trochos.reducer.drives import assembly_of
 from trochos.reducer.load import load_case
 from trochos.reducer.schema.case import Case
@@ -45,9 +48,13 @@ class Look(NamedTuple):
 
 class Picture(NamedTuple):
     json: bytes
+    meshes: bytes
+    """Those of its fields, as JSON. They stand apart, since few edits change them."""
     layer: int
     ranges: Mapping[str, StressRange]
     """What the scale of each stress must cover."""
+    is_preview: bool
+    """It has the exact gaps, on the mesh of the unmodified disc."""
 
 
 def prepare() -> None:
@@ -69,23 +76,19 @@ def sketch_of(case: Case, look: Look) -> dict[str, Any]:
     return {"drive": unloaded_data(stages_of(turned)[stage].case, _POINTS_PER_LOBE), "disc": disc}
 
 
-def picture(case: Case, look: Look, may_preview: bool) -> Iterator[tuple[Picture, bool]]:
-    """The picture, and whether it is a preview: one with the exact gaps on the mesh of the unmodified disc."""
-    if may_preview and not case.analysis.reuse_mesh and _has_plain_mesh(case):
-        yield picture_of(case.replace(_OF_PLAIN_MESH), look), True
-    else:
-        yield picture_of(case, look), False
+def picture(case: Case, look: Look, may_preview: bool) -> Iterator[Picture]:
+    yield picture_of(case, look, may_preview and _suits_preview(case))
 
 
 def plain_mesh(case: Case) -> Iterator[None]:
     """Have the mesh of a preview ready."""
-    if _has_plain_mesh(case):
-        picture_of(case.replace(_OF_PLAIN_MESH), Look())
+    if _suits_preview(case) and _is_reused(assembly_of(one.case) for one in stages_of(case.replace(_OF_PLAIN_MESH))):
+        picture_of(case, Look(), tries_preview=True)
     yield from ()
 
 
-def picture_of(case: Case, look: Look) -> Picture:
-    result = analyse(case.replace(dict(look.settings)))
+def picture_of(case: Case, look: Look, tries_preview: bool = False) -> Picture:
+    result = analyse(case.replace(dict(look.settings) | (_OF_PLAIN_MESH if tries_preview else {})))
     runs = result.stages if isinstance(result, StagedLoads) else (result,)
     layers = layers_of(case)
     layer = look.layer
@@ -94,6 +97,7 @@ def picture_of(case: Case, look: Look) -> Picture:
         own = [place for place, (index, _) in enumerate(layers) if index == stage]
         layer = max(own, key=lambda place: _figure_on(runs[stage], layers[place][1], figure))
     run, disc = runs[layers[layer][0]], layers[layer][1]
+    at_once(lambda: run.discs[disc].field, lambda: run.discs[disc].stress)
     parts = [False, *[True] * bool(run.discs[disc].ring)]
     fields = [found for of_ring in parts if (found := _field(run, disc, of_ring))]
     ranges = {
@@ -111,14 +115,21 @@ def picture_of(case: Case, look: Look) -> Picture:
         "contacts": fragment("table", contacts_listing(run)),
         "command": f"trochos run CASE {as_options(dict(look.settings))}".strip(),
     }
-    return Picture(orjson.dumps(data, option=orjson.OPT_SERIALIZE_NUMPY), layer, ranges)
+    meshes = [_mesh(part.field) for part in (run.discs[disc], run.discs[disc].ring) if part and part.field]
+    is_preview = tries_preview and _is_reused(one.assembly for one in runs)
+    return Picture(
+        orjson.dumps(data, option=orjson.OPT_SERIALIZE_NUMPY), orjson.dumps(meshes), layer, ranges, is_preview
+    )
 
 
-def _has_plain_mesh(case: Case) -> bool:
-    stages = stages_of(case.replace(_OF_PLAIN_MESH))
-    layers = [one.layer for stage in stages for one in assembly_of(stage.case).loaded]
-    fits_memory = 2 * len(layers) <= _REMEMBERED_LAYERS - 2
-    return case.analysis.method == "elastic" and fits_memory and any(layer.meshed_as for layer in layers)
+def _suits_preview(case: Case) -> bool:
+    """Both meshes of each disc must stay in memory, beside those of the rings."""
+    is_small = 2 * len(layers_of(case)) + 2 <= _REMEMBERED_LAYERS
+    return is_small and case.analysis.method == "elastic" and not case.analysis.reuse_mesh
+
+
+def _is_reused(assemblies: Iterable[Assembly]) -> bool:
+    return any(one.layer.meshed_as for assembly in assemblies for one in assembly.loaded)
 
 
 def _figure_on(run: RunResult, disc: int, figure: str) -> float:
@@ -139,13 +150,7 @@ def _figure_on(run: RunResult, disc: int, figure: str) -> float:
 def _field(run: RunResult, disc: int, of_ring: bool) -> tuple[dict[str, Any], dict[str, StressRange]] | None:
     if not (field := part_of(run, disc, of_ring).field):
         return None
-    triangles = field.triangles
-    data: dict[str, Any] = {
-        "nodes": _packed(field.nodes, "<f4"),
-        "elements": _packed(triangles, "<u4"),
-        "element_size": triangles.shape[1],
-        "corners": [0, 1, 2] if triangles.shape[1] == 3 else QUARTERS,
-    }
+    data: dict[str, Any] = {}
     ranges = {}
     for stress in STRESSES:
         signed, values = stress == "max_principal", getattr(field, stress)
@@ -162,6 +167,17 @@ def _field(run: RunResult, disc: int, of_ring: bool) -> tuple[dict[str, Any], di
             ],
         }
     return data, ranges
+
+
+def _mesh(field: StressField) -> dict[str, Any]:
+    size, index_bytes = field.triangles.shape[1], 2 if len(field.nodes) <= 2**16 else 4
+    return {
+        "nodes": _packed(field.nodes, "<f4"),
+        "elements": _packed(field.triangles, f"<u{index_bytes}"),
+        "index_bytes": index_bytes,
+        "element_size": size,
+        "corners": [0, 1, 2] if size == 3 else QUARTERS,
+    }
 
 
 def _packed(values: NDArray[Any], kind: DTypeLike) -> str:

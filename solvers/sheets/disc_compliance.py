@@ -44,6 +44,8 @@ class Boundary:
     section: Section
     size: float
     knots: tuple[Knots, ...]
+    reshaped_from: "Boundary | None" = None
+    """One with the same knots. Its fits serve for the curves that are the same too."""
 
     @cached_property
     def tracks(self) -> list[int]:
@@ -53,7 +55,13 @@ class Boundary:
     @cached_property
     def polynomials(self) -> list[Floats]:
         """The shape of each of the `tracks`, as the kernel reads it."""
-        return [fit_curve(self.section.curves[number], self.knots[number]) for number in self.tracks]
+        curves, same = self.section.curves, self.reshaped_from
+        return [
+            same.polynomials[place]
+            if same and same.section.curves[number] == curves[number]
+            else fit_curve(curves[number], self.knots[number])
+            for place, number in enumerate(self.tracks)
+        ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,7 +129,7 @@ def _meshed_boundary(assembly: Assembly, loaded: LoadedLayer, settings: Analysis
 
 @lru_cache(maxsize=4)
 def _reshaped(boundary: Boundary, section: Section) -> Boundary:
-    return replace(boundary, section=section)
+    return replace(boundary, section=section, reshaped_from=boundary)
 
 
 @lru_cache(maxsize=4)

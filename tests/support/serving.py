@@ -9,18 +9,25 @@ import threading
 from contextlib import contextmanager, suppress
 
 import psutil
-from processes import finished, started, wait_until
+from processes import PATIENCE, finished, started
 
 WISH = {"ratio": "20", "diameter": "100", "torque": "30", "kind": "cycloidal", "material": "steel", "discs": 1}
 
 
 class Client:
-    def __init__(self, process):
-        self.process, self.panels = process, {}
+    def __init__(self, process, follows=True):
+        self.process, self.panels, self._news = process, {}, threading.Condition()
         self.address = re.search(r"http://\S+", process.stdout.readline() or process.stderr.read())[0]
         self.port = int(self.address.split(":")[2].strip("/"))
-        threading.Thread(target=self._follow, daemon=True).start()
-        wait_until(lambda: "status" in self.panels)
+        if follows:
+            threading.Thread(target=self._follow, daemon=True).start()
+            self.until(lambda panels: "status" in panels)
+
+    def until(self, condition):
+        """The panels, once they meet a condition."""
+        with self._news:
+            assert self._news.wait_for(lambda: condition(self.panels), PATIENCE), "it never happened"
+            return self.panels
 
     def request(self, method, path, body=None, **headers):
         """The status, the content and the headers."""
@@ -31,34 +38,34 @@ class Client:
         connection.close()
         return found
 
+    def post(self, action, **values):
+        kind = {"Content_Type": "application/json"}
+        status, body, _ = self.request("POST", f"/actions/{action}", json.dumps(values), **kind)
+        assert status == 200, body
+        return json.loads(body)
+
     def act(self, action, **values):
         """Returns the refusal, if any, once the panels show the effect."""
-        status, body, _ = self.request(
-            "POST", f"/actions/{action}", json.dumps(values), Content_Type="application/json"
-        )
-        assert status == 200, body
-        answer = json.loads(body)
-        wait_until(lambda: self.panels["status"]["serial"] >= answer["serial"])
+        answer = self.post(action, **values)
+        self.until(lambda panels: panels["status"]["serial"] >= answer["serial"])
         return answer.get("error")
 
     def edit(self, key, typed):
         return self.act("edit", key=key, typed=str(typed))
 
     def until_current(self, *parts):
-        wait_until(lambda: not {*parts} & {*self.panels["status"]["awaited"]} and not self.panels["view"]["is_preview"])
-        return self.panels
+        return self.until(lambda now: not {*parts} & {*now["status"]["awaited"]} and not now["view"]["is_preview"])
 
     def errand(self, action, **values):
         assert self.act(action, **values) is None
-        wait_until(lambda: not self.panels["errand"]["is_running"])
-        return self.panels["errand"]
+        return self.until(lambda panels: not panels["errand"]["is_running"])["errand"]
 
     def upload(self, files, is_new=True):
         """Returns the refusal, if any."""
         before = self.panels["text"]
         packed = [[name, base64.b64encode(content).decode()] for name, content in files.items()]
         if not (error := self.errand("upload", files=packed, wish=WISH, is_new=is_new)["error"]):
-            wait_until(lambda: self.panels["text"] != before)
+            self.until(lambda panels: panels["text"] != before)
         return error
 
     def workers(self, jobs=""):
@@ -73,17 +80,19 @@ class Client:
         with suppress(OSError, http.client.HTTPException):
             for line in connection.getresponse():
                 if line.startswith(b"data: "):
-                    self.panels = self.panels | json.loads(line[6:])
+                    with self._news:
+                        self.panels = self.panels | json.loads(line[6:])
+                        self._news.notify_all()
 
 
 @contextmanager
-def served(*arguments, port=0, **options):
+def served(*arguments, port=0, follows=True, **options):
     """It must end quietly, and have had no fault to report."""
     process = started("serve", *arguments, "--port", port, "--no-browser", **options)
     try:
-        yield Client(process)
+        yield Client(process, follows)
     finally:
         process.send_signal(signal.SIGTERM)
         _, _, errors = finished(process)
-        print(errors)
+        print(errors, end="")
     assert errors == ""

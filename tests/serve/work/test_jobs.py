@@ -42,12 +42,12 @@ def test_each_disc_of_each_kind_is_pictured_with_the_loads_of_run(kind):
 
 def test_a_preview_is_close_to_the_exact_loads_and_says_what_it_is(elastic):
     case = elastic.replace({"modification.equidistant": 0.02})
-    ((preview, is_preview),) = pictures.picture(case, Look(), may_preview=True)
+    (preview,) = pictures.picture(case, Look(), may_preview=True)
     force = orjson.loads(preview.json)["drive"]["discs"][0]["groups"]["pins"]["force"][0]
     exact = trochos.analyse(case).discs[0].pins.force
-    assert is_preview
+    assert preview.is_preview
     assert force == pytest.approx(exact, abs=0.003 * exact.max())
-    assert [flag for _, flag in pictures.picture(built(), Look(), may_preview=True)] == [False]
+    assert [one.is_preview for one in pictures.picture(built(), Look(), may_preview=True)] == [False]
 
 
 def test_the_worst_position_is_shown_on_the_disc_where_it_lies():
