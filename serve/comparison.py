@@ -54,7 +54,7 @@ def _row(label: str, *values: Cell) -> list[Cell]:
     before, after = values
     change = ""
     if isinstance(before, int | float) and isinstance(after, int | float) and abs(before) > 1e-9:
-        change = f"{100 * (after - before) / abs(before):+z.1f} %"
+        change = f"{100 * (after / before - 1):+z.1f} %"
     return [label, shown(before), shown(after), change]
 
 

@@ -1,6 +1,7 @@
 """The design as text: its drafts, what each comes to, and the opened file. All that is here runs on one thread."""
 
 from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
 from typing import Any
 
 import orjson
@@ -9,6 +10,7 @@ from trochos.reducer.exceptions import CaseError
 from trochos.reducer.load import EXAMPLE_PREFIX, case_tables, example_text, load_case
 from trochos.reducer.schema.case import Case
 from trochos.reducer.schema.csv_tables import file_keys
+from trochos.reducer.schema.duty import Tolerances
 from trochos.reducer.schema.key_lookup import respelt_key
 from trochos.reducer.schema.overrides import with_changes
 from trochos.reducer.schema.stages import stage_prefixes
@@ -99,6 +101,9 @@ class Drafting:
         text = editable(with_tables(base.text, change(tables_of(base.text))), "the case")
         self._add(base._replace(text=text, notes=notes or base.notes), key, gesture)
 
+    def return_to(self, draft: Draft) -> None:
+        self._add(draft)
+
     def move(self, steps: int) -> None:
         """Undo, or redo."""
         if draft := self.history.away(steps):
@@ -126,9 +131,10 @@ class Drafting:
             self.start(self.file.read(), is_of_file=True)
 
     def case_text(self) -> str:
-        """The draft as a file that needs no other."""
-        with heard_warnings():
-            return self_contained(self.draft.text, self._allowed(self.draft)) if not self.problems else self.draft.text
+        """The draft as a file that needs no other; or as it stands, if those that it names cannot be read."""
+        with suppress(CaseError), heard_warnings():
+            return self_contained(self.draft.text, self._allowed(self.draft))
+        return self.draft.text
 
     def file_panel(self) -> dict[str, Any] | None:
         if not self.file:
@@ -152,6 +158,7 @@ class Drafting:
             "drive": drive_of(case) if case else "",
             "notes": [typeset(text) for text in (*draft.notes, *self._outcome.notes)],
             "problems": [{"text": typeset(line), "keys": _marked(line, draft, keys)} for line in self.problems],
+            "has_tolerances": bool(case and case.tolerances != Tolerances()),
             "can_undo": bool(self.history.away(-1)),
             "can_redo": bool(self.history.away(1)),
             "layers": _layer_names(case) if case else [],

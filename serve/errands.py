@@ -36,7 +36,7 @@ class Errands:
         self._errand: dict[str, Any] | None = None
         self._study: dict[str, Any] | None = None
         self._files: dict[str, ReadyFile] = {}
-        """The last download, and the report of the last study."""
+        """The last download, and the files of the last study."""
 
     def file(self, token: str) -> ReadyFile | None:
         return next((one for one in self._files.values() if one.token == token), None)
@@ -78,7 +78,8 @@ class Errands:
         def hear(found: tuple[int, int] | StudyOutcome) -> None:
             if self._study is study and study["is_running"]:
                 if isinstance(found, StudyOutcome):
-                    study.update(html=found.html, file=self._kept("study", stem, found.report))
+                    files = [self._kept(f"study {place}", stem, one) for place, one in enumerate(found.files)]
+                    study.update(html=found.html, files=files)
                 else:
                     study["done"], study["total"] = found
                 self._changed()

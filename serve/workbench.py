@@ -25,6 +25,7 @@ from trochos.serve.board import Board
 from trochos.serve.comparison import comparison_html
 from trochos.serve.drafting import Drafting
 from trochos.serve.editing.changes import with_cutouts, with_typed, without_table
+from trochos.serve.editing.history import Draft
 from trochos.serve.editing.reading import Subject
 from trochos.serve.errands import Errands, ReadyFile
 from trochos.serve.judgement import Judgement
@@ -60,7 +61,8 @@ class Workbench:
         self._starts: asyncio.Queue[Start] = asyncio.Queue()
         self._subject: Subject | None = None
         self._pinned: Subject | None = None
-        self._pinned_text, self._is_bad, self._serial = "", False, 0
+        self._pinned_draft: Draft | None = None
+        self._is_bad, self._serial = False, 0
         self._panels: dict[str, Any] = {"server": secrets.token_hex(8), "sketch": None}
         self._sketched: object = None
         self._compared: tuple[object, str] = None, ""
@@ -186,16 +188,12 @@ class Workbench:
         self._pinned = self._drafting.buildable if is_on else None
         self._viewing.pin(self._pinned)
         self._judgement.pin(self._pinned)
-        self._pinned_text = await self._on_thread(self._drafting.case_text) if is_on else ""
+        self._pinned_draft = self._drafting.draft if is_on else None
 
     @_action
     async def back_to_pinned(self) -> None:
-        if self._pinned:
-            draft = self._drafting.draft
-            is_alike = draft.origin == self._pinned.origin
-            await self._redraft(
-                partial(self._drafting.rewrite if is_alike else self._drafting.start, self._pinned_text)
-            )
+        if self._pinned_draft:
+            await self._redraft(partial(self._drafting.return_to, self._pinned_draft))
 
     @_action
     async def download(self, kind: Format, part: Word = "") -> str:

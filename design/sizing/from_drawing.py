@@ -76,7 +76,9 @@ def drive_round(path: Path, torque: float, material: str, discs: int) -> tuple[T
         f"Read from the drawing: {', '.join(read)}.",
         f"Assumed, and to be checked before the verdict is trusted: {'; '.join(assumed)}.",
     ]
-    notes += ["The drawing names no unit, and is taken to be in mm."] * (drawing.unit is None)
+    notes += [f"The drawing names no unit. Check that the disc is {2 * sizes.tip_radius:.4g} mm across."] * (
+        drawing.unit is None
+    )
     notes += ["The largest holes are taken as those of the output pins, and the others as cut-outs."] * bool(cutouts)
     if disc.distance > _UNLIKE * eccentricity:
         notes.append(

@@ -32,7 +32,7 @@ def disc_outlines(drawing: Drawing, sizes: DiscSizes) -> list[Placed]:
     found = [placed for chain in chains if chain.is_closed for placed in _whole(chain, drawing, sizes)]
     if not found:
         pieces = _longest_first(piece for chain in chains for piece in _lobe_sized(chain, drawing, sizes))
-        marks = _marked_centres(drawing)
+        marks = marked_centres(drawing)
         found = [placed for piece in pieces for placed in _part(piece, marks, drawing, sizes)]
         if not found:
             for chain in chains:
@@ -90,7 +90,7 @@ def _lobe_sized(chain: Stroke, drawing: Drawing, sizes: DiscSizes) -> list[Strok
     return [piece for piece in (chain, *smooth_pieces(chain)) if not piece.is_closed]
 
 
-def _marked_centres(drawing: Drawing) -> Places:
+def marked_centres(drawing: Drawing) -> Places:
     """The origin, the centres of circles, and the ends of the longest lines."""
     ends = np.concatenate(
         [np.zeros((0, 2)), *(np.column_stack([one.vertices[:-1], one.vertices[1:]]) for one in drawing.strokes)]

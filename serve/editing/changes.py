@@ -23,7 +23,8 @@ def with_typed(tables: Tables, key: str, typed: str, last_good: Case | None) -> 
     value: Any = None
     if typed.strip():
         is_word = field.kind == "text" or (field.kind == "choice" and typed not in ("true", "false"))
-        value = typed if is_word else parse_value(typed.strip())
+        # A NaN stays text: it would never equal itself when the edit is read back.
+        value = typed if is_word or "nan" in typed else parse_value(typed.strip())
     if key in file_keys(Case) and isinstance(value, str):
         raise unread_file(key, value)
     if key == "second.layout":
@@ -34,9 +35,7 @@ def with_typed(tables: Tables, key: str, typed: str, last_good: Case | None) -> 
     path = key.rpartition(".")[0]
     if key.endswith("material.name") and value and not isinstance(value_at(tables, path), dict):
         changed = with_changes(Case, tables, {path: value})  # A name alone stands for the table.
-    while value is None and path and "[" not in path and value_at(changed, path) == {}:
-        changed, path = with_changes(Case, changed, {path: None}), path.rpartition(".")[0]
-    return changed
+    return changed if value is not None else _without_empty(changed, path)
 
 
 def without_table(tables: Tables, key: str) -> Tables:
@@ -45,7 +44,7 @@ def without_table(tables: Tables, key: str) -> Tables:
     path, _, last = key.rpartition(".")
     name, number = name_and_number(last)
     if not number:
-        return with_changes(Case, tables, {key: None})
+        return _without_empty(with_changes(Case, tables, {key: None}), path)
     others = [one for place, one in enumerate(value_at(tables, path)[name], 1) if place != number]
     return with_changes(Case, tables, {f"{path}.{name}": others or None})
 
@@ -66,6 +65,13 @@ def with_cutouts(tables: Tables, table: str, case: Case) -> Tables:
         "radius": _rounded(0.1 * (root - bore)),
     }
     return with_changes(Case, tables, {f"{table}.cutouts": [*(value_at(tables, f"{table}.cutouts") or ()), added]})
+
+
+def _without_empty(tables: Tables, path: str) -> Tables:
+    """Without the table at `path`, and those round it, if they hold nothing any more."""
+    while path and "[" not in path and value_at(tables, path) == {}:
+        tables, path = with_changes(Case, tables, {path: None}), path.rpartition(".")[0]
+    return tables
 
 
 def _with_layout(tables: Tables, layout: str | None, case: Case | None) -> Tables:

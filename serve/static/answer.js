@@ -6,6 +6,12 @@ import { ask, isUnsettled, listen, online, panels } from "./link.js";
 import { mark, stateOf } from "./staleness.js";
 
 const PARTS = ["stiffness", "verdict", "rating", "sweep"];
+let studyRefusal = "";
+
+// That of a tolerance study of this very design.
+function studyVerdict() {
+  return find("#study-result:not([hidden], .is-stale) .verdict");
+}
 
 function showFindings() {
   for (const node of findAll("[data-part]").filter((one) => PARTS.includes(one.dataset.part))) {
@@ -13,7 +19,7 @@ function showFindings() {
     mark(node, stateOf(part), Boolean(found), node.id === "verdict" ? "Searching for the worst position…" : undefined);
     for (const slot of findAll("[data-html]", node)) setHtml(slot, found?.html[slot.dataset.html] ?? "");
     for (const slot of findAll(".failure", node)) {
-      setText(slot, found?.error ? `${part === "verdict" ? "No verdict. " : ""}${sentence(found.error)}` : "");
+      setText(slot, found?.error ? sentence(found.error) : "");
     }
     if (!figure) continue;
     setText(find("output", node), found ? (found.figures[figure]?.text ?? "-") : "");
@@ -25,11 +31,16 @@ function showFindings() {
   find("#problems").hidden = !problems.length;
   find("#problems span").hidden = !panels.view;
   setItems(find("#problems ul"), problems.map(({ text }) => text));
+  const scatter = studyVerdict(), fails = scatter?.classList.contains("bad") && find(".headline", scatter).textContent;
+  find("#nominal").hidden = !panels.design.has_tolerances || !find(".verdict", verdict) || Boolean(state);
+  find("#nominal").className = `banner ${fails ? "bad" : scatter ? "" : "open"}`;
+  const made = scatter ? find(".headline", scatter).textContent : "Run the tolerance study to judge the drive as it will be made.";
+  setText(find("#nominal"), `That is the nominal drive. ${scatter ? "With its tolerances: " : ""}${made}`);
   // On a phone, this line stays in sight above the fields.
   const glance = find("#glance"), current = !state && find(".verdict", verdict);
   const headline = current ? find(".headline", current).textContent : state === "awaited" ? "Judging…" : state ? "Stale" : "No verdict.";
-  setText(glance, problems.length ? "This cannot be built." : headline);
-  glance.className = `verdict ${problems.length ? "bad" : current ? current.classList[1] : ""}`;
+  setText(glance, problems.length ? "This cannot be built." : fails || headline);
+  glance.className = `verdict ${problems.length || fails ? "bad" : current ? current.classList[1] : ""}`;
 }
 
 function showComparison() {
@@ -50,7 +61,10 @@ function showStudy() {
   result.hidden = !study?.html;
   setHtml(find(".body div", result), study?.html ?? "");
   mark(result, isStale ? "unknown" : "", true);
-  if (study?.file) Object.assign(find("a", result), { href: study.file.href, textContent: "Download the study's report" });
+  findAll("a[download]", result).forEach((link, place) => {
+    link.hidden = !study?.files?.[place];
+    if (!link.hidden) link.href = study.files[place].href;
+  });
   const progress = study?.total ? `${study.done} of ${study.total} drives, with those that rank the tolerances` : "Starting…";
   const outcome = study?.html ? `${isStale ? "Stale: " : ""}${find(".headline", result).textContent}` : "";
   setText(find("#study-status"), study?.is_running ? progress : (study?.stopped ?? outcome));
@@ -58,7 +72,6 @@ function showStudy() {
   setText(find("#study-error"), sentence(studyRefusal || (study?.error ?? "")));
 }
 
-let studyRefusal = "";
 onClick("#run-study", async () => {
   const values = { samples: find("#samples").value, seed: find("#seed").value };
   studyRefusal = (await (panels.study?.is_running ? ask("stop_study") : ask("study", values))).error;
@@ -75,7 +88,7 @@ for (const details of findAll("#details > details")) {
 listen((changed) => {
   if (!panels.design) return;
   if (changed.has("design")) studyRefusal = "";
+  showStudy();
   showFindings();
   showComparison();
-  showStudy();
 });

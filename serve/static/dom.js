@@ -74,8 +74,9 @@ function store(area) {
 
 export const forTab = store("sessionStorage"), forGood = store("localStorage");
 
+// With a capital, unless it starts with a key or a file's name.
 export function sentence(text) {
-  return /^[\w.\[\]]+( = |: )/.test(text) && !text.startsWith("no solution") ? text : text.charAt(0).toUpperCase() + text.slice(1);
+  return /^(\S+( = |:|,) ?|[^:]*\.\w+: )/.test(text) ? text : text.charAt(0).toUpperCase() + text.slice(1);
 }
 
 export function refuse(text) {

@@ -1,7 +1,7 @@
 // The drawings, and the controls that choose what they show.
 /* global describe, drawBars, drawTable, partCentre, peakForce, reachOf, seen */
 
-import { element, find, forTab, onClick, refuse, setEnabled, setHtml, setOptions, setText } from "./dom.js";
+import { element, find, forTab, onClick, refuse, sentence, setEnabled, setHtml, setOptions, setText } from "./dom.js";
 import { ask, isAsking, listen, online, panels } from "./link.js";
 import { Screen } from "./screen.js";
 import { mark, stateOf } from "./staleness.js";
@@ -117,7 +117,7 @@ function show(changed) {
   setText(find("b", pinned.figure), "Pinned");
   setText(find(".caption", pinned.figure), view?.pinned_error || (panels.pinned_picture?.caption ?? ""));
   setText(find("b", now.figure), view?.worst ? `Worst for ${view.worst}:` : panels.pinned ? "Now" : "");
-  setText(find(".caption", now.figure), view?.error ? `No loads. ${view.error}` : picture ? picture.caption : "");
+  setText(find(".caption", now.figure), view?.error ? sentence(view.error) : picture ? picture.caption : "");
   now.figure.classList.toggle("has-failed", Boolean(view?.error));
   const waits = status.is_compiling ? "Compiling, once…" : "Solving…";
   mark(now.figure, pictureState(), Boolean(picture), waits);

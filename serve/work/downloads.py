@@ -8,11 +8,13 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from trochos.design.rating.result import rate
-from trochos.design.tolerance.monte_carlo import tolerance
+from trochos.design.tolerance.monte_carlo import ToleranceResult, tolerance
 from trochos.exporting import export
 from trochos.host.cancelling import stop_if_unwanted
+from trochos.reducer.load import case_text
 from trochos.reducer.schema.case import Case
 from trochos.reducer.schema.stages import stage_prefixes, stages_of
+from trochos.reports.files import WORST_SAMPLE_FILE
 from trochos.reports.page.render import fragment, report_html
 from trochos.reports.plots.painting.images import image_bytes
 from trochos.reports.views import view_of
@@ -43,7 +45,8 @@ class Download(NamedTuple):
 
 class StudyOutcome(NamedTuple):
     html: str
-    report: Download
+    files: Sequence[Download]
+    """The report, and the case of the worst sample."""
 
 
 def cad_parts(case: Case) -> list[CadPart]:
@@ -75,7 +78,7 @@ def download(case: Case, kind: Format, part: CadPart, scratch: Path) -> Iterator
 
 def study(case: Case, samples: int, seed: int) -> Iterator[tuple[int, int] | StudyOutcome]:
     """The samples done and their total, again and again; and then the outcome."""
-    news: queue.SimpleQueue[tuple[int, int] | Result | BaseException] = queue.SimpleQueue()
+    news: queue.SimpleQueue[tuple[int, int] | ToleranceResult | BaseException] = queue.SimpleQueue()
 
     def hear(done: int, total: int) -> None:
         stop_if_unwanted()
@@ -96,7 +99,11 @@ def study(case: Case, samples: int, seed: int) -> Iterator[tuple[int, int] | Stu
     warnings = [text for text in view.warnings if not text.startswith("`tolerance` ignores")]
     blocks = [block for name, blocks in view.topics.items() if name != "Drawing" for block in blocks]
     html = fragment("verdict", view.answer, len(warnings)) + fragment("bullets", warnings)
-    yield StudyOutcome(html + fragment("margins", view.answer) + blocks_html(blocks, ["distributions"]), _report(found))
+    html += fragment("margins", view.answer) + blocks_html(blocks, ["distributions"])
+    files = [_report(found)]
+    if found.worst_sample:
+        files.append(Download(f"-{WORST_SAMPLE_FILE}", case_text(Case(**found.worst_sample["case"])).encode()))
+    yield StudyOutcome(html, files)
 
 
 def _report(result: Result) -> Download:

@@ -277,7 +277,7 @@ def test_a_study_shows_its_progress_and_each_file_downloads(page):
     expected = trochos.tolerance(small(), 60, workers=1).verdict
     assert f"safety factor of {shown(expected.safety_factor)}" in page.inner_text("#study-result .headline")
     buttons = {
-        "#study-result a": "tolerance.html",
+        "#study-result a >> nth=0": "tolerance.html",
         "[data-download=rate]": "rate.html",
         "[data-download=sweep]": "sweep.html",
     }
@@ -286,8 +286,22 @@ def test_a_study_shows_its_progress_and_each_file_downloads(page):
     ).items():
         name, content = downloaded(page, page.locator(selector).click)
         assert (name, content.lstrip()[:9] in (b"<!DOCTYPE", b"ISO-10303")) == (f"mine-{ending}", True)
+    assert downloaded(page, page.get_by_text("Its worst sample").click)[0] == "mine-worst-sample.toml"
     enter(page, "load.torque", 6)
     page.wait_for_selector("#study-result.is-stale")
+
+
+def test_a_drive_that_holds_only_without_its_tolerances_is_not_left_at_that(page):
+    page.click("#to-tolerances")
+    page.keyboard.press("Control+A")
+    page.keyboard.type("0.1\n")
+    assert current(page, "#verdict .headline").startswith("Holds")
+    assert "Run the tolerance study" in page.inner_text("#nominal")
+    page.fill("#samples", "5")
+    page.click("#run-study")
+    assert "With its tolerances: Does NOT" in page.inner_text("#nominal.bad")
+    page.click("[data-download=dxf]")
+    assert "Does NOT" in page.locator("#errand li").first.inner_text()
 
 
 @pytest.mark.slow

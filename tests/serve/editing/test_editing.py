@@ -4,7 +4,6 @@ import codecs
 import os
 from functools import partial
 
-import orjson
 import pytest
 import tomli_w
 from hypothesis import given
@@ -16,6 +15,7 @@ from trochos.reducer.load import example_text, examples
 from trochos.reducer.schema.key_lookup import all_keys, other_forms, table_of, unnumbered
 from trochos.reducer.text.loose_toml import comments_in
 from trochos.serve import limits
+from trochos.serve.board import Board
 from trochos.serve.drafting import Drafting
 from trochos.serve.editing.changes import with_cutouts, with_typed, without_table
 from trochos.serve.editing.document import tables_of
@@ -266,7 +266,7 @@ def test_whatever_is_typed_the_text_means_what_is_shown_and_keeps_its_comments(n
                 type_in(drafting, field.key, random.choice(JUNK + 9 * list(field.choices)))
         except trochos.CaseError:
             continue
-        assert orjson.dumps(drafting.panels())
+        Board().post(drafting.panels())
         assert [one for one in comments_in(example_text(name)) if one not in drafting.draft.text] == []
         if drafting.problems:
             drafting.move(-random.randrange(2))
