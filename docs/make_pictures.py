@@ -1,5 +1,7 @@
 """Write the manual's pictures. Needs the `test` extra, and Chromium on the PATH."""
 
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -26,6 +28,22 @@ def main():
         page.screenshot(
             path=DOCS / "report.png", clip={"x": 0, "y": 0, "width": 1150, "height": stage["y"] + stage["height"]}
         )
+        picture_the_design_page(browser)
+
+
+def picture_the_design_page(browser):
+    changes = "friction.pins=0.05", "friction.bushes=0.05", "modification.equidistant=0.005", "ring.support=groove"
+    command = [sys.executable, "-m", "trochos", "serve", "example:li-elastic", "--port", "0", "--no-browser"]
+    with subprocess.Popen(
+        [*command, *(f"--set={one}" for one in changes)], stdout=subprocess.PIPE, text=True
+    ) as server:
+        try:
+            page = browser.new_page(viewport={"width": 1400, "height": 880})
+            page.goto(server.stdout.readline().split()[-1])
+            page.wait_for_selector("#figure-transmission_error output:not(:empty)", timeout=120_000)
+            page.screenshot(path=DOCS / "serve.png")
+        finally:
+            server.terminate()
 
 
 if __name__ == "__main__":

@@ -19,7 +19,6 @@ from trochos.reducer.schema.tables import Load
 from trochos.reducer.text.quantities import Quantity, read_option
 from trochos.reducer.text.spelling import as_typed
 from trochos.reports.files import printable
-from trochos.reports.views.shared.drive import title_of
 from trochos.serve import limits
 from trochos.serve.board import Board
 from trochos.serve.comparison import comparison_html
@@ -206,6 +205,10 @@ class Workbench:
         return self._errands.download(subject, self._drafting.stem, kind, chosen[0])
 
     @_action
+    async def catch_up(self) -> None:
+        """Its answer says that all earlier actions are done."""
+
+    @_action
     async def dismiss(self) -> None:
         self._errands.dismiss()
 
@@ -283,10 +286,7 @@ class Workbench:
             "is_bad": self._is_bad,
             "is_compiling": self._viewing.lane.is_compiling,
         }
-        pinned = self._pinned and {
-            "title": printable(title_of(self._pinned.case)),
-            "html": self._comparison(self._pinned),
-        }
+        pinned = self._pinned and {"html": self._comparison(self._pinned)}
         others = self._viewing.panels() | self._judgement.panels() | self._errands.panels()
         self.board.post(self._panels | others | {"pinned": pinned, "status": status})
 

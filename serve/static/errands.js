@@ -94,6 +94,12 @@ if (lastDesign) setText(find("#resume button"), `Go on with “${lastDesign.titl
 onClick("#resume button", () => run("resume", { text: lastDesign.text }, { edits: true }));
 for (const button of findAll("[data-example]")) onClick(button, () => run("example", { name: button.dataset.example }, { edits: true }));
 for (const button of findAll("[data-download]")) onClick(button, () => run("download", { kind: button.dataset.download, part: find("#part").value }));
+onClick("#case", async () => {
+  // The click may have ended an edit, which the file must hold.
+  const { error } = await ask("catch_up");
+  if (error) refuse(error);
+  else element("a", { href: "/files/case", download: "" }).click();
+});
 for (const banner of ["#errand", "#start-errand"]) {
   onClick(`${banner} button`, () => {
     startRefusal = "";
