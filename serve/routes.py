@@ -83,8 +83,8 @@ async def _arguments(request: Request) -> dict[str, object]:
         arguments = orjson.loads(body)
     except (orjson.JSONDecodeError, ClientDisconnect):
         arguments = None
-    if not isinstance(arguments, dict):
-        raise HTTPException(400, "Allowed: an object in JSON.")
+    if not isinstance(arguments, dict) or "self" in arguments:  # Older pydantic takes that name for its own.
+        raise HTTPException(400, "Allowed: an object in JSON, with the action's arguments.")
     return arguments
 
 
