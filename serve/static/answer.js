@@ -36,7 +36,7 @@ function showFindings() {
   find("#nominal").className = `banner ${fails ? "bad" : scatter ? "" : "open"}`;
   const made = scatter ? find(".headline", scatter).textContent : "Run the tolerance study to judge the drive as it will be made.";
   setText(find("#nominal"), `That is the nominal drive. ${scatter ? "With its tolerances: " : ""}${made}`);
-  // On a phone, this line stays in sight above the fields.
+  // On a narrow screen, this line stands above the drawing.
   const glance = find("#glance"), current = !state && find(".verdict", verdict);
   const headline = current ? find(".headline", current).textContent : state === "awaited" ? "Judging…" : state ? "Stale" : "No verdict.";
   setText(glance, problems.length ? "This cannot be built." : fails || headline);
