@@ -20,7 +20,7 @@ from trochos.reports.views.shared.drive import drive_of, title_of
 from trochos.serve.editing.document import Tables, tables_of, with_tables
 from trochos.serve.editing.fields import FieldGroup, form_of
 from trochos.serve.editing.history import Draft, History
-from trochos.serve.editing.opened_file import ChangedOutsideError, OpenedFile
+from trochos.serve.editing.opened_file import OpenedFile
 from trochos.serve.editing.reading import (
     AllowedFiles,
     Outcome,
@@ -121,10 +121,7 @@ class Drafting:
             self.file.allowed |= theirs.allowed
             self.history.add(mine._replace(text=theirs.text))
             self.history.add(mine)
-        try:
-            self.file.save(mine.text, over)
-        except ChangedOutsideError:
-            raise CaseError(f"{self.file.path}: was changed outside the page, and is not saved over") from None
+        self.file.save(mine.text, over)
 
     def take_file(self) -> None:
         if self.file:

@@ -1,7 +1,6 @@
 """The page's addresses. None of them leads to a path that a request names."""
 
 import logging
-from functools import cache
 from importlib import resources
 from importlib.util import find_spec
 
@@ -94,7 +93,6 @@ def _assets() -> dict[str, bytes]:
     return {file.name: file.read_bytes() for file in (*own, *shared) if file.name.rpartition(".")[2] in _TYPES}
 
 
-@cache
 def _page() -> str:
     environment = Environment(
         loader=PackageLoader("trochos.serve", "static"), autoescape=True, undefined=StrictUndefined

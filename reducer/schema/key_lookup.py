@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel
@@ -139,6 +139,14 @@ def other_forms(model: TableType) -> dict[str, tuple[str, ...]]:
         for key, others in other_forms(table).items():
             forms[f"{name}.{key}"] = tuple(f"{name}.{other}" for other in others)
     return forms
+
+
+@lru_cache(maxsize=1024)
+def forms_of(model: TableType, dotted: str) -> tuple[str, ...]:
+    """The `other_forms` of one key, which may have its table's number in a list."""
+    forms = other_forms(model).get(plain := unnumbered(dotted), ())
+    table = dotted.rpartition(".")[0]
+    return forms if plain == dotted else tuple(f"{table}.{form.rpartition('.')[2]}" for form in forms)
 
 
 def value_at(tables: Any, dotted: str) -> Any:

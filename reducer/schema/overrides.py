@@ -8,11 +8,10 @@ from trochos.reducer.schema.alternative_keys import both_given
 from trochos.reducer.schema.csv_tables import file_keys, read_named_file
 from trochos.reducer.schema.key_lookup import (
     TableType,
+    forms_of,
     name_and_number,
-    other_forms,
     respelt,
     respelt_key,
-    unnumbered,
     value_at,
 )
 
@@ -25,7 +24,7 @@ def with_changes(model: TableType, tables: Mapping[str, Any], changes: Mapping[s
     changed = respelt(model, tables)
     given: set[str] = set()
     for dotted, value in _single_changes(model, changes):
-        for other in _other_forms(model, dotted):
+        for other in forms_of(model, dotted):
             if other in given:
                 if value is not None:
                     raise both_given(other, dotted)
@@ -37,12 +36,6 @@ def with_changes(model: TableType, tables: Mapping[str, Any], changes: Mapping[s
         if isinstance(value, Mapping):
             changed = respelt(model, changed)
     return changed
-
-
-def _other_forms(model: TableType, dotted: str) -> list[str]:
-    forms = other_forms(model).get(plain := unnumbered(dotted), ())
-    table = dotted.rpartition(".")[0]
-    return [form if plain == dotted else f"{table}.{form.rpartition('.')[2]}" for form in forms]
 
 
 def _single_changes(model: TableType, changes: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:

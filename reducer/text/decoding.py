@@ -23,12 +23,16 @@ _GARBLED_VALUE = re.compile(r"=[^#\n]{0,200}[^\x00-\x7f]{3}")
 
 def read_text(path: str | Path, largest: int = LARGEST_TEXT) -> str:
     """A file's text with \\n line ends. Raises CaseError if it cannot be read, is too large or is not text."""
+    return decoded(read_bytes(path, largest), path, largest)
+
+
+def read_bytes(path: str | Path, largest: int = LARGEST_TEXT) -> bytes:
+    """Up to one byte more than `largest`. Raises CaseError if the file cannot be read."""
     try:
         with Path(path).open("rb") as file:
-            data = file.read(largest + 1)
+            return file.read(largest + 1)
     except (OSError, ValueError) as error:
         raise CaseError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}") from None
-    return decoded(data, path, largest)
 
 
 def decoded(data: bytes, path: str | Path, largest: int = LARGEST_TEXT) -> str:

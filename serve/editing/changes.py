@@ -31,10 +31,10 @@ def with_typed(tables: Tables, key: str, typed: str, last_good: Case | None) -> 
         return _with_layout(tables, value, last_good)
     if key.startswith("material.") and value is not None:
         tables = {"material": "steel"} | tables
-    changed = with_changes(Case, tables, {key: value})
     path = key.rpartition(".")[0]
     if key.endswith("material.name") and value and not isinstance(value_at(tables, path), dict):
-        changed = with_changes(Case, tables, {path: value})  # A name alone stands for the table.
+        key = path  # A name alone stands for the table.
+    changed = with_changes(Case, tables, {key: value})
     return changed if value is not None else _without_empty(changed, path)
 
 

@@ -44,8 +44,7 @@ def _update(table: Any, model: TableType, old: Mapping[str, Any], new: Mapping[s
         elif name in layout.lists and isinstance(before, list) and isinstance(table[key], list):
             _update_each(table[key], layout.tables[name], before, value)
         elif name in layout.tables and isinstance(value, dict) and before is not None:
-            table[key] = tomlkit.inline_table()  # It stays on its line, with its comment.
-            table[key].update(value)
+            table[key] = _item(value)  # It stays on its line, with its comment.
         else:
             table[key] = value if name in layout.tables else _item(value)
 

@@ -15,10 +15,9 @@ from trochos.reducer.schema.alternative_keys import SHAPE_COEFFICIENT, lobes_qua
 from trochos.reducer.schema.case import Case
 from trochos.reducer.schema.key_lookup import (
     TableType,
+    forms_of,
     layout_of,
-    other_forms,
     quantity_of,
-    unnumbered,
     value_at,
 )
 from trochos.reducer.text.quantities import Quantity
@@ -150,7 +149,7 @@ class _Form:
 
     def _field(self, model: TableType, kept: str, value: Any) -> Field:
         key = kept
-        for form in _forms_of(kept):
+        for form in forms_of(Case, kept):
             if (other := value_at(self.tables, form)) is not None:
                 key, value = form, other
         if kept == "second.layout" and "second" in self.tables:
@@ -161,13 +160,6 @@ class _Form:
         return _field(
             model, kept, key, _Written(_text(value)) if isinstance(value, list | dict) else value, self.radius
         )
-
-
-@lru_cache(maxsize=1024)
-def _forms_of(kept: str) -> tuple[str, ...]:
-    """The other keys that say the same."""
-    others, table = other_forms(Case).get(unnumbered(kept), ()), kept.rpartition(".")[0]
-    return others if unnumbered(kept) == kept else tuple(f"{table}.{one.rpartition('.')[2]}" for one in others)
 
 
 @lru_cache(maxsize=1024, typed=True)

@@ -7,14 +7,10 @@ from pathlib import Path
 
 from trochos.reducer.exceptions import CaseError
 from trochos.reducer.schema.csv_tables import named_file
-from trochos.reducer.text.decoding import LARGEST_TEXT, decoded, encoded_like
+from trochos.reducer.text.decoding import decoded, encoded_like, read_bytes
 from trochos.reports.files import atomic
 from trochos.serve.editing.document import tables_of
 from trochos.serve.editing.reading import editable, file_names
-
-
-class ChangedOutsideError(Exception):
-    """The file is not what was last read or written here."""
 
 
 class OpenedFile:
@@ -27,10 +23,7 @@ class OpenedFile:
         self.read()
 
     def read(self) -> str:
-        try:
-            data = self._bytes()
-        except (OSError, ValueError) as error:
-            raise CaseError(f"{self.path}: cannot be read: {getattr(error, 'strerror', error)}") from None
+        data = read_bytes(self.path)
         self.text, self._data = editable(decoded(data, self.path), str(self.path)), data
         for name in file_names(tables_of(self.text)).values():
             self.allowed[name] = named_file(name, self.path.parent) or Path()
@@ -40,13 +33,13 @@ class OpenedFile:
     def outside_change(self) -> str:
         """A mark of what the file holds now. It is empty if nobody else has changed the file."""
         try:
-            data = self._bytes() if self.path.is_file() else None
-        except OSError:
+            data = read_bytes(self.path) if self.path.is_file() else None
+        except (CaseError, OSError):
             data = None
         return "gone" if data is None else "" if data == self._data else sha256(data).hexdigest()[:16]
 
     def save(self, text: str, over: str = "") -> None:
-        """Raises `ChangedOutsideError` unless the file is unchanged, or `over` is its present `outside_change`."""
+        """Raises CaseError unless the file is unchanged, or `over` is its present `outside_change`."""
         target, data = self.path.resolve(), encoded_like(self._data, text)
         if target.exists() and not (os.access(target, os.W_OK) and target.stat().st_mode & 0o222):
             raise CaseError(f"{self.path}: is read-only; download the case instead")
@@ -55,9 +48,5 @@ class OpenedFile:
             if target.exists():
                 shutil.copymode(target, scratch)
             if self.outside_change not in ("", over):
-                raise ChangedOutsideError
+                raise CaseError(f"{self.path}: was changed outside the page, and is not saved over")
         self.text, self._data = text, data
-
-    def _bytes(self) -> bytes:
-        with self.path.open("rb") as file:
-            return file.read(LARGEST_TEXT + 1)

@@ -1,5 +1,5 @@
 // The drawings, and the controls that choose what they show.
-/* global describe, drawBars, drawTable, partCentre, peakForce, reachOf, seen */
+/* global describe, drawBars, drawTable, partCentre, peakForce, placeTip, reachOf, seen */
 
 import { element, find, forTab, onClick, refuse, sentence, setEnabled, setHtml, setOptions, setText } from "./dom.js";
 import { ask, isAsking, listen, online, panels } from "./link.js";
@@ -230,8 +230,7 @@ function explain(event, drawn) {
   if (!group) return;
   const isStale = drawn === panels.picture && now.figure.classList.contains("is-stale");
   tip.textContent = (isStale ? "Stale\n" : "") + describe(group, number - group.first, 0);
-  tip.style.left = `${Math.max(0, Math.min(event.clientX + 14, document.documentElement.clientWidth - tip.offsetWidth - 4))}px`;
-  tip.style.top = `${Math.min(event.clientY + 16, innerHeight - tip.offsetHeight - 4)}px`;
+  placeTip(tip, event);
 }
 
 async function goToWorst() {

@@ -88,6 +88,11 @@ class _Judge:
     def assessment(self) -> Assessment:
         return assessment_of(self.case)
 
+    @cached_property
+    def first_warnings(self) -> list[str]:
+        """Those that are known with the verdict."""
+        return [*self.assessment.load_warnings(), *self.assessment.verdict_warnings()]
+
     def stiffness(self) -> Finding:
         if not (curve := whole_stiffness(self.case)):
             why = "needs a torque" if not self.case.load.torque else "not by the rigid method"
@@ -102,7 +107,7 @@ class _Judge:
 
     def verdict(self) -> Finding:
         found = self.assessment
-        answer, warnings = rated_answer(found.verdict, self.case), [*found.load_warnings(), *found.verdict_warnings()]
+        answer, warnings = rated_answer(found.verdict, self.case), self.first_warnings
         html = {
             "verdict": fragment("verdict", answer, len(warnings)),
             "margins": fragment("margins", answer),
@@ -111,8 +116,7 @@ class _Judge:
         return Finding(html=html, verdict=found.verdict)
 
     def rating(self) -> Finding:
-        found = self.assessment
-        rating, told = rating_of(found), {*found.load_warnings(), *found.verdict_warnings()}
+        rating, told = rating_of(self.assessment), self.first_warnings
         figures = {level: _rated(one["torque"], one["limit"]) for level, one in rating.ratings.items()}
         figures |= {"efficiency": _efficiency(rating), "mass": Readout(rating.mass)}
         # What `rate` ignores, the page's other parts use.

@@ -77,7 +77,7 @@ def dropped(uploads: Sequence[Upload], present: Tables | None, wish: Wish, scrat
                 start = _start_from(files, present, wish)
         except CaseError as error:
             raise CaseError(named(str(error))) from None
-    yield start._replace(notes=[*start.notes, *map(named, assumed)])
+    yield start._replace(notes=[named(note) for note in (*start.notes, *assumed)])
 
 
 def _start_from(files: dict[Path, str], present: Tables | None, wish: Wish) -> Start:
@@ -90,9 +90,9 @@ def _start_from(files: dict[Path, str], present: Tables | None, wish: Wish) -> S
             f"{len(files)} files were dropped; allowed: one drawing, or one case with the files that it names"
         )
     ((path, name),) = files.items()
-    if present and (changes := _as_outline(present, path)):
+    if present and (start := _as_outline(present, path)):
         note = f"{name} is now the disc's profile, and takes the place of any modification. Its holes are not read."
-        return Start(changes=changes, notes=[note])
+        return start._replace(notes=[note, *start.notes])
     torque = read_option("torque", wish.torque, Quantity("N*m", 1e-4, 1e8))
     if wish.material not in BUILT_IN:
         raise CaseError(f"material = {as_typed(wish.material)}: not a built-in material")
@@ -112,15 +112,13 @@ def _case(path: Path, files: dict[Path, str]) -> Start:
     return Start(self_contained(text, allowed))
 
 
-def _as_outline(tables: Tables, path: Path) -> Tables | None:
+def _as_outline(tables: Tables, path: Path) -> Start | None:
     """The changes that make a drawing the profile of the disc that it fits. It holds its own clearance."""
     for stage in ("", "second.")[: 1 + ("second" in tables)]:
         key, modification = f"{stage}disc.outline", f"{stage}modification"
-        with suppress(CaseError), heard_warnings():
-            changed = with_files_read(with_changes(Case, tables, {modification: None, key: path}))
+        with suppress(CaseError):
+            with heard_warnings() as assumed:
+                changed = with_files_read(with_changes(Case, tables, {modification: None, key: path}))
             if not problems(Case(**changed)):
-                break
-    else:
-        return None
-    changed = with_files_read(with_changes(Case, tables, {modification: None, key: path}))  # Now its notes are heard.
-    return {modification: None, key: value_at(changed, key)}
+                return Start(changes={modification: None, key: value_at(changed, key)}, notes=assumed)
+    return None

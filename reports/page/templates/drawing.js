@@ -197,3 +197,9 @@ function describe(group, index, step) {
   if (group.rigid) lines.push(`Rigid disc: ${pair(group.rigid)}`);
   return lines.join("\n");
 }
+
+// Beside the pointer, and within the window.
+function placeTip(tip, event) {
+  tip.style.left = `${Math.max(0, Math.min(event.clientX + 14, document.documentElement.clientWidth - tip.offsetWidth - 4))}px`;
+  tip.style.top = `${Math.min(event.clientY + 16, innerHeight - tip.offsetHeight - 4)}px`;
+}

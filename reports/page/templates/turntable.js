@@ -46,8 +46,7 @@ function start(root) {
   function point(event) {
     pointed = event.target.closest("[data-group]")?.dataset;
     explain();
-    tip.style.left = `${Math.max(0, Math.min(event.clientX + 14, document.documentElement.clientWidth - tip.offsetWidth - 4))}px`;
-    tip.style.top = `${Math.min(event.clientY + 16, innerHeight - tip.offsetHeight - 4)}px`;
+    placeTip(tip, event);
   }
 
   function unpoint() {
