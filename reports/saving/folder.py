@@ -4,7 +4,6 @@ A list in the folder says which files are the result's, with their digests as `s
 """
 
 import hashlib
-import os
 import re
 import shutil
 import warnings
@@ -36,7 +35,7 @@ def replacing(folder: Path, keep: Sequence[AnyPath], unlisted: Callable[[], Coll
     `unlisted` names the files of a result in `folder` that was saved without a list, if there is one.
     """
     staging, is_new = folder / _STAGING, not folder.exists()
-    lists_nothing = True
+    is_left_empty = False
     try:
         with locked(folder / LIST_FILE, wait=True) as list_file:
             try:
@@ -47,16 +46,25 @@ def replacing(folder: Path, keep: Sequence[AnyPath], unlisted: Callable[[], Coll
             finally:
                 with uninterrupted():
                     shutil.rmtree(staging, ignore_errors=True)
-                    # Seen under the lock: afterwards, the next save empties the list to rewrite it.
-                    lists_nothing = not os.fstat(list_file.fileno()).st_size
+                    is_left_empty = not _remove_empty_list(folder)
     except OSError as error:
         raise unwritable(folder, error) from None
     finally:
-        with suppress(OSError):
-            if lists_nothing and not (folder / LIST_FILE).stat().st_size:
-                (folder / LIST_FILE).unlink()
-                if is_new:
-                    folder.rmdir()
+        if is_left_empty:  # Windows removes no open file, and so none that the next save holds.
+            _remove_empty_list(folder)
+        if is_new:
+            with suppress(OSError):
+                folder.rmdir()
+
+
+def _remove_empty_list(folder: Path) -> bool:
+    """False if the system refuses."""
+    try:
+        if not (folder / LIST_FILE).stat().st_size:
+            (folder / LIST_FILE).unlink()
+    except OSError:
+        return False
+    return True
 
 
 def _replace(

@@ -1,12 +1,14 @@
 """A folder holds one whole result, and keeps all that is the user's."""
 
 import hashlib
+import os
 import shutil
 import signal
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+import portalocker
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -139,3 +141,34 @@ def test_a_save_leaves_the_list_that_the_next_one_is_rewriting(tmp_path, monkeyp
     monkeypatch.setattr("trochos.reports.saving.folder.locked", then_emptied)
     put(tmp_path, {"result.json": b"x"})
     assert (tmp_path / LIST_FILE).exists()
+
+
+def test_a_first_save_that_fails_leaves_the_list_that_the_next_one_has_begun(tmp_path, monkeypatch):
+    with ExitStack() as next_save:
+
+        @contextmanager
+        def then_taken(path, wait):
+            try:
+                with locked(path, wait) as file:
+                    yield file
+            finally:
+                next_save.enter_context(locked(path, wait))
+
+        monkeypatch.setattr("trochos.reports.saving.folder.locked", then_taken)
+        with pytest.raises(KeyboardInterrupt), replacing(tmp_path / "new", [], list):
+            raise KeyboardInterrupt
+        assert (tmp_path / "new" / LIST_FILE).exists()
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows removes no open file")
+def test_a_list_that_is_removed_just_before_its_lock_is_made_again(tmp_path, monkeypatch):
+    folder, lock = tmp_path / "new", portalocker.lock
+
+    def after_a_removal(file, flags):
+        monkeypatch.setattr(portalocker, "lock", lock)
+        shutil.rmtree(folder)
+        lock(file, flags)
+
+    monkeypatch.setattr(portalocker, "lock", after_a_removal)
+    put(folder, {"result.json": b"x"})
+    assert "result.json" in (folder / LIST_FILE).read_text()
