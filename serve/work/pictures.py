@@ -26,7 +26,7 @@ from trochos.solvers.analysis import analyse
 from trochos.solvers.results.run import RunResult
 from trochos.solvers.results.staged import StagedLoads
 from trochos.solvers.sheets.disc_compliance import remember_discs
-from trochos.solvers.worst.figures import Figure
+from trochos.solvers.worst.figures import Figure, contact_figures
 
 _POINTS_PER_LOBE = 64
 _REMEMBERED_LAYERS = 8
@@ -139,12 +139,12 @@ def _figure_on(run: RunResult, disc: int, figure: str) -> float:
         return float(np.abs(loads.stress.highest).max())
     if "_ring_" in figure and loads.ring and loads.ring.stress and any(figure.startswith(one.role) for one in sets):
         return float(np.abs(loads.ring.stress.highest).max())
-    if pressed := [one for one in sets if Figure.PRESSURE.of(one) == figure]:
-        return max(float(loads.of(one).pressure.max()) for one in pressed)
-    if figure.startswith("peak_"):
-        return 0.0
-    own = [float(loads.of(one).force.max()) for one in sets if figure.startswith(one.role)]
-    return max(own, default=float(loads.bearing_load) * ("bearing" in figure))
+    if figure == Figure.BEARING_LOAD:
+        return float(loads.bearing_load)
+    peaks = [getattr(loads.of(one), quantity).max() for name, one, quantity in contact_figures(sets) if name == figure]
+    # A pin bends under all discs together. That which pushes it hardest is shown.
+    pushes = (loads.of(one).force.max() for one in sets if figure.startswith(one.role))
+    return float(max(peaks or pushes, default=0.0))
 
 
 def _field(run: RunResult, disc: int, of_ring: bool) -> tuple[dict[str, Any], dict[str, StressRange]] | None:

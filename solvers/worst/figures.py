@@ -1,6 +1,6 @@
 """The figures that a search can look for: single values, and fields whose swing causes fatigue."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from enum import StrEnum
 from typing import Any, NamedTuple
 
@@ -62,6 +62,15 @@ def named(figures: Iterable[str], assembly: Assembly) -> Figures:
     """The figures as an assembly has them: each name with braces becomes one for each role."""
     roles = [contacts.role for contacts in assembly.roles.values() if contacts.role != BEARING]
     return frozenset(figure.format(role) for figure in figures for role in (roles if "{}" in figure else [""]))
+
+
+def contact_figures(sets: Collection[ContactSet]) -> list[tuple[str, ContactSet, str]]:
+    """Each figure that is the peak of a set's loads: its name, the set, and the name of those loads."""
+    return [
+        *((Figure.PRESSURE.of(one), one, "pressure") for one in sets),
+        *((Figure.BORE_PRESSURE, one, "disc_pressure") for one in sets if one.cylinders.is_bearing),
+        *((Figure.FORCE.of(one), one, "force") for one in sets),
+    ]
 
 
 def of_output_pins(assembly: Assembly) -> Figures:

@@ -17,7 +17,7 @@ from trochos.solvers.loads.solved import Solved
 from trochos.solvers.loads.structure_stress import HousingGauges, PlateStress
 from trochos.solvers.methods.elastic import ElasticModel
 from trochos.solvers.methods.model import Model
-from trochos.solvers.worst.figures import OF_BEAMS, OF_DISC, Figure, named
+from trochos.solvers.worst.figures import OF_BEAMS, OF_DISC, Figure, contact_figures, named
 from trochos.solvers.worst.search import HIGH, LOW, Aim, Observations
 
 Values = Iterator[tuple[Aim, NDArray[np.floating]]]
@@ -121,12 +121,7 @@ class Instruments:
         return {role: self.assembly.layers_of(contacts) for role, contacts in self.assembly.roles.items()}
 
     def _contacts(self, solved: Solved) -> Values:
-        groups = self.assembly.roles.values()
-        for figure, contacts, quantity in (
-            *((Figure.PRESSURE.of(one), one, "pressure") for one in groups),
-            *((Figure.BORE_PRESSURE, one, "disc_pressure") for one in groups if one.cylinders.is_bearing),
-            *((Figure.FORCE.of(one), one, "force") for one in groups),
-        ):
+        for figure, contacts, quantity in contact_figures(self.assembly.roles.values()):
             if figure in self.figures:
                 discs = (solved.discs[layer] for layer in self._layers[contacts.role])
                 values = [getattr(disc.contacts[contacts.name], quantity) for disc in discs]

@@ -62,6 +62,23 @@ def test_the_worst_position_is_shown_on_the_disc_where_it_lies():
 
 
 @pytest.mark.parametrize(
+    ("figure", "peak"),
+    {
+        "peak_bush_force": lambda disc: disc.bushes.force.max(),
+        "peak_bore_pressure": lambda disc: disc.rollers.disc_pressure.max(),
+        "bearing_load": lambda disc: disc.bearing_load,
+        "disc_stress": lambda disc: np.abs(disc.stress.highest).max(),
+    }.items(),
+)
+def test_any_other_figure_is_shown_on_the_disc_where_it_is_greatest(figure, peak):
+    case, shown, expected = small(disc=DRIVE["disc"] | {"count": 2}, errors={"pin_radius": {3: 0.01}}), [], []
+    for settings in ({"load.crank_angle": angle} for angle in (20.0, 200.0)):
+        shown.append(pictures.picture_of(case, Look(tuple(settings.items()), sought=(0, figure))).layer)
+        expected.append(np.argmax([peak(disc) for disc in trochos.analyse(case.replace(settings)).discs]))
+    assert (shown, set(expected)) == (expected, {0, 1})
+
+
+@pytest.mark.parametrize(
     "kind", ["compound", *(pytest.param(one, marks=pytest.mark.slow) for one in ("rv", "staged", "rigid"))]
 )
 @pytest.mark.usefixtures("quick_plots")
