@@ -12,6 +12,8 @@ from dataclasses import dataclass
 from types import ModuleType
 from typing import Any
 
+import psutil
+
 from trochos.host.cores import ONE_BLAS_THREAD
 from trochos.serve import limits
 from trochos.serve.work import worker
@@ -43,8 +45,7 @@ class Job:
 class Lane:
     """`jobs` is imported by each new process, which also calls its `prepare`.
 
-    After `idle` seconds, a process ends;
-    with 0, each job has its own.
+    After `idle` seconds, a process ends; with 0, each job has its own.
     """
 
     def __init__(
@@ -155,9 +156,10 @@ class Lane:
         return said, content
 
     def _kill(self) -> None:
-        if self._process:
-            with suppress(ProcessLookupError):
-                self._process.kill()
+        # asyncio's own `kill` may reap a process that has just ended, and asyncio then warns of having lost it.
+        if self._process and self._process.returncode is None:
+            with suppress(psutil.Error):
+                psutil.Process(self._process.pid).kill()
 
     async def _stop(self) -> None:
         self._kill()

@@ -1,5 +1,6 @@
 import asyncio
 import os
+import time
 from pathlib import Path
 
 import lane_jobs
@@ -14,6 +15,8 @@ def test_a_lane_outlives_whatever_its_jobs_do(monkeypatch, caplog, tmp_path):
         "PYTHONPATH", os.pathsep.join([str(Path(lane_jobs.__file__).parent), os.environ.get("PYTHONPATH", "")])
     )
     monkeypatch.chdir(tmp_path)
+    waitpid = os.waitpid  # On a busy machine, asyncio is late to reap a process.
+    monkeypatch.setattr(os, "waitpid", lambda pid, options: time.sleep(1) or waitpid(pid, options))
 
     async def story():
         own, news = Lane(lane_jobs, lambda: None), asyncio.Queue()
@@ -40,4 +43,4 @@ def test_a_lane_outlives_whatever_its_jobs_do(monkeypatch, caplog, tmp_path):
         assert not psutil.pid_exists(last)
 
     asyncio.run(asyncio.wait_for(story(), 120))
-    assert "a fault of Trochos" in caplog.text
+    assert ["a fault of Trochos" in line for line in caplog.messages] == [True]
