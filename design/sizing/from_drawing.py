@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from trochos.design.sizing.drawn_disc import DrawnDisc, drawn_disc
-from trochos.design.sizing.proportions import Brief, Tables, rounded, usual_tables
+from trochos.design.sizing.proportions import Brief, Tables, holes_between, rounded, usual_tables
 from trochos.reducer.exceptions import CaseError
 from trochos.reducer.load import with_files_read
 from trochos.reducer.outlines.reading import read_drawing
@@ -49,7 +49,7 @@ def drive_round(path: Path, torque: float, material: str, discs: int) -> tuple[T
     holes = next((row for row in circles.rows if row.number >= 3 and row.radius > eccentricity + clearance), None)
     inner = holes.circle_radius - holes.radius if holes else sizes.root_radius
     bore = circles.bore or rounded((0.7 if holes else 0.37) * inner, 2)
-    row = holes or HoleRow(6, rounded((inner + bore) / 2), rounded((inner - bore) / 3.5, 2))
+    row = holes or holes_between(bore, inner)
     tables["disc"] |= {"bore_radius": bore, "outline": path}
     if cutouts := [one for one in circles.rows if one is not holes]:
         keys = "count", "circle_radius", "radius", "first_angle"

@@ -15,6 +15,7 @@ from trochos.reducer.materials.material import Material
 from trochos.reducer.schema.case import Case
 from trochos.reducer.schema.key_lookup import other_forms, value_at
 from trochos.reducer.schema.overrides import with_changes
+from trochos.reducer.shape.disc_shape import HoleRow
 from trochos.reducer.shape.part_sizes import BEARING_BORE
 from trochos.reducer.shape.profile import Profile
 from trochos.solvers.methods.ideal_contacts import disc_sites
@@ -77,6 +78,11 @@ def feasible_first(
     # A size that was squeezed to nothing is an effect, and would hide the cause.
     causes = [text for text in closest if f" = {_LEAST_SIZE:g}:" not in text]
     return [tables for _, tables in sorted(scored, key=lambda entry: entry[0])], causes or closest
+
+
+def holes_between(bore: float, root: float) -> HoleRow:
+    """A first row of output holes, for a disc that has none yet."""
+    return HoleRow(6, rounded((root + bore) / 2), rounded((root - bore) / 3.5, 2))
 
 
 def rounded(value: float, figures: int = 3, up: bool = False) -> float:

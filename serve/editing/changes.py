@@ -3,6 +3,7 @@
 from copy import deepcopy
 from typing import Any
 
+from trochos.design.sizing.proportions import holes_between, rounded
 from trochos.reducer.exceptions import CaseError
 from trochos.reducer.schema.case import Case
 from trochos.reducer.schema.csv_tables import file_keys
@@ -61,8 +62,8 @@ def with_cutouts(tables: Tables, table: str, case: Case) -> Tables:
     added = {
         "count": count,
         "first_angle": round(holes.first_angle + 180 / count, 3),
-        "circle_radius": _rounded(bore + 0.6 * (root - bore)),
-        "radius": _rounded(0.1 * (root - bore)),
+        "circle_radius": rounded(bore + 0.6 * (root - bore)),
+        "radius": rounded(0.1 * (root - bore)),
     }
     return with_changes(Case, tables, {f"{table}.cutouts": [*(value_at(tables, f"{table}.cutouts") or ()), added]})
 
@@ -106,8 +107,5 @@ def _with_layout(tables: Tables, layout: str | None, case: Case | None) -> Table
 
 def _usual_output(case: Case) -> Tables:
     root, bore = case.ring.circle_radius - case.ring.pin_radius - case.disc.eccentricity, case.disc.bore_radius
-    return {"holes": 6, "circle_radius": _rounded((root + bore) / 2), "hole_radius": _rounded((root - bore) / 3.5)}
-
-
-def _rounded(size: float) -> float:
-    return float(f"{size:.3g}")
+    row = holes_between(bore, root)
+    return {"holes": row.number, "circle_radius": row.circle_radius, "hole_radius": row.radius}

@@ -2,7 +2,7 @@
 
 import { find, findAll, forTab, onClick, sentence, setEnabled, setHtml, setItems, setText } from "./dom.js";
 import { openGroup } from "./form.js";
-import { ask, isUnsettled, listen, online, panels } from "./link.js";
+import { ask, isUnsettled, isUsable, listen, online, panels } from "./link.js";
 import { mark, stateOf } from "./staleness.js";
 
 const PARTS = ["stiffness", "verdict", "rating", "sweep"];
@@ -53,7 +53,7 @@ function showComparison() {
 function showStudy() {
   const { study, design } = panels, bar = find("#study progress"), result = find("#study-result");
   setText(find("#run-study"), study?.is_running ? "Stop" : "Run");
-  setEnabled(find("#run-study"), online() && Boolean(study?.is_running || design.key));
+  setEnabled(find("#run-study"), study?.is_running ? online() : isUsable());
   bar.hidden = !study?.is_running;
   if (study?.total) Object.assign(bar, { max: study.total, value: study.done });
   else bar.removeAttribute("value");

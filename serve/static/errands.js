@@ -1,7 +1,7 @@
 // The first dialog, dropped files and downloads.
 
 import { element, find, findAll, forGood, forTab, onClick, refuse, sentence, setEnabled, setOptions, setText } from "./dom.js";
-import { ask, listen, online, panels } from "./link.js";
+import { ask, isUsable, listen, panels } from "./link.js";
 
 const dialog = find("#start"), wishForm = find("#wish"), limits = document.body.dataset;
 const lastDesign = forGood.get("design");
@@ -78,7 +78,7 @@ function show(changed) {
   if (design) {
     if (changed.has("text") && panels.text !== firstText) forGood.set("design", { title: design.title, text: panels.text });
     setOptions(find("#part"), design.parts.map((part) => [part, part]));
-    const isFree = online() && Boolean(design.key) && !errand?.is_running;
+    const isFree = isUsable() && !errand?.is_running;
     for (const button of findAll("[data-download]")) setEnabled(button, isFree);
   }
   showErrand();

@@ -74,7 +74,7 @@ class Row {
     if (text === null) delete typedAhead[this.key];
     else typedAhead[this.key] = text;
     forTab.set("typed", typedAhead);
-    setUnsent(this.key, text !== null);
+    setUnsent(this.key, text !== null, Boolean(this.refusal));
   }
 
   async send(typed, gesture = this.gesture) {

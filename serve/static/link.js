@@ -2,8 +2,9 @@
 
 import { forTab } from "./dom.js";
 
+const TOO_BUSY = "the server has too many connections; close what else uses it, and try again";
 export const panels = {};
-const listeners = [], waiting = [], unsent = new Set();
+const listeners = [], waiting = [], unsent = new Set(), refused = new Set();
 let isSending = false, awaitedSerial = 0, isOnline = true;
 
 // `listener` gets the names of the panels that have changed. With none, only `isUnsettled` may have.
@@ -26,9 +27,13 @@ export function isUnsettled() {
 // Whether a request of this `topic` is still to be answered.
 export const isAsking = (topic) => waiting.some((one) => one.topic === topic);
 
-// A field holds text that has not become a part of the design.
-export function setUnsent(key, isUnsent) {
+// Whether the fields hold a design that may be saved, pinned, studied or exported.
+export const isUsable = () => isOnline && Boolean(panels.design?.key) && !refused.size;
+
+// A field holds text that has not become a part of the design: not yet, or never if it `isRefused`.
+export function setUnsent(key, isUnsent, isRefused) {
   unsent[isUnsent ? "add" : "delete"](key);
+  refused[isUnsent && isRefused ? "add" : "delete"](key);
   tell();
 }
 
@@ -51,7 +56,7 @@ async function send() {
     try {
       const request = { method: "POST", headers: { "content-type": "application/json" }, body: JSON.stringify(values) };
       const response = isOnline && (await fetch(`/actions/${action}`, request));
-      found = response.ok ? await response.json() : { error: await response.text() };
+      found = response.ok ? await response.json() : { error: response.status === 503 ? TOO_BUSY : await response.text() };
     } catch {
       found = { error: "the server does not answer" };
     }

@@ -1,7 +1,7 @@
 // The bar at the top: undo, pin and save. It starts the other parts of the page.
 
 import { find, onClick, refuse, setEnabled, setItems, setText } from "./dom.js";
-import { ask, connect, listen, online, panels } from "./link.js";
+import { ask, connect, isUsable, listen, online, panels } from "./link.js";
 import { forgetTyping } from "./form.js";
 import "./stage.js";
 import "./answer.js";
@@ -12,14 +12,14 @@ async function act(action, values = {}, edits = false) {
   refuse((await ask(action, values, { edits })).error);
 }
 
-function showFile(file, design) {
+function showFile(file) {
   const save = find("#save"), outside = file?.outside_change;
   save.hidden = !file?.is_design;
   find("#outside").hidden = !outside;
   if (!file) return;
   const isSaved = file.is_saved && !outside;
   setText(save, isSaved ? `${file.name} is saved` : `Save over ${file.name}`);
-  setEnabled(save, online() && !isSaved && Boolean(design.key));
+  setEnabled(save, isUsable() && !isSaved);
   setText(find("#outside span"), `${file.name} was ${outside === "gone" ? "removed" : "changed"} outside this page.`);
   find("#take-file").hidden = outside === "gone";
   find("#overwrite").hidden = !file.is_design;
@@ -31,7 +31,7 @@ listen(() => {
   find("#bench").hidden = !design;
   setEnabled(find("#undo"), online() && Boolean(design?.can_undo));
   setEnabled(find("#redo"), online() && Boolean(design?.can_redo));
-  setEnabled(find("#pin"), online() && Boolean(design?.key));
+  setEnabled(find("#pin"), isUsable());
   if (!design) return;
   document.title = `${design.title} – Trochos`;
   setText(find("#title"), design.title);
@@ -39,7 +39,7 @@ listen(() => {
   setText(find("#pin"), panels.pinned ? "Pin this instead" : "Pin");
   find("#notes").hidden = !design.notes.length;
   setItems(find("#notes ul"), design.notes);
-  showFile(file, design);
+  showFile(file);
 });
 
 onClick("#undo", () => act("undo", { steps: 1 }, true));

@@ -6,6 +6,7 @@ import { ask, isAsking, listen, online, panels } from "./link.js";
 import { Screen } from "./screen.js";
 import { mark, stateOf } from "./staleness.js";
 
+const NO_DRAWING = "The drawing comes once the marked values are put right.";
 const TABLES_DELAY = 40; // ms
 const MOST_ZOOM = 200, DEGREES_PER_SECOND = 30, LONGEST_STEP = 6;
 const now = new Screen(find("#now-screen"), repaint), pinned = new Screen(find("#pinned-screen"), repaint);
@@ -117,7 +118,8 @@ function show(changed) {
   setText(find("b", pinned.figure), "Pinned");
   setText(find(".caption", pinned.figure), view?.pinned_error || (panels.pinned_picture?.caption ?? ""));
   setText(find("b", now.figure), view?.worst ? `Worst for ${view.worst}:` : panels.pinned ? "Now" : "");
-  setText(find(".caption", now.figure), view?.error ? sentence(view.error) : picture ? picture.caption : "");
+  setText(find(".caption", now.figure), !view ? NO_DRAWING : view.error ? sentence(view.error) : picture ? picture.caption : "");
+  find("#stage").classList.toggle("is-empty", !view);
   now.figure.classList.toggle("has-failed", Boolean(view?.error));
   const waits = status.is_compiling ? "Compiling, once…" : "Solving…";
   mark(now.figure, pictureState(), Boolean(picture), waits);

@@ -1,5 +1,6 @@
 """The design page in headless Chromium, against the command line."""
 
+import base64
 import io
 import json
 import re
@@ -11,13 +12,16 @@ import numpy as np
 import pytest
 import tomli_w
 from browser import find_browser, headless_browser
-from kinds import DRIVE, HOSTILE, small
+from kinds import DRIVE, HOSTILE, SECOND, built, compound, rv, small
 from matplotlib.colors import to_rgb
 from PIL import Image
+from playwright.sync_api import expect
 from serving import served
 
 import trochos
+from trochos.reducer.load import case_text
 from trochos.reports.tables import shown
+from trochos.serve import limits
 
 pytestmark = pytest.mark.skipif(not find_browser(), reason="the design page is not tried: chromium is not on PATH")
 PATIENCE = 180_000  # ms
@@ -160,28 +164,122 @@ def test_after_edits_the_numbers_are_the_commands(page, command):
     assert page.locator("#contacts tr:has-text('pins') td").nth(4).inner_text() == worst
 
 
-def test_the_contour_is_painted_where_the_stress_is(page, server):
+def assert_contour_is(page, screen, field, stress, scale):
+    """The colour under each node in sight is that of its stress."""
+    page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    left, top, side, _ = map(float, page.get_attribute(f"{screen} .front", "viewBox").split())
+    png = page.locator(f"{screen} canvas").evaluate("canvas => canvas.toDataURL().slice(22)")
+    image = np.array(Image.open(io.BytesIO(base64.b64decode(png))))
+    pixels = ((field.nodes * [1, -1] - [left, top]) / side * len(image)).astype(int)
+    inside = ((pixels >= 0) & (pixels < len(image))).all(axis=1)
+    found = image[pixels[inside, 1], pixels[inside, 0]]
+    bands = np.searchsorted(scale["levels"], getattr(field, stress)[inside])
+    expected = np.round(255 * np.array([to_rgb(one) for one in scale["colours"]]))[bands]
+    assert len(set(bands)) > 3
+    assert (found[:, :3] == expected).all(axis=1)[found[:, 3] > 0].mean() > 0.95
+
+
+@pytest.mark.parametrize("stress", ["von_mises", "max_principal"])
+def test_the_contour_is_painted_where_the_stress_is(page, server, stress):
+    page.select_option("#stress", stress)
     page.fill("#angle", "40")
     page.press("#angle", "Enter")
     page.wait_for_selector("#now-screen .caption:has-text('40°')")
     page.click("#tooth")
     page.wait_for_selector(".is-zoomed")
-    page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
-    run = trochos.analyse(small().replace({"load.crank_angle": 40}))
-    stress, pins, scale = run.discs[0].field, run.discs[0].pins, server.panels["scales"]["von_mises"]
+    (disc,) = trochos.analyse(small().replace({"load.crank_angle": 40})).discs
+    assert_contour_is(page, "#now-screen", disc.field, stress, server.panels["scales"][stress])
     left, top, side, _ = map(float, page.get_attribute("#now-screen .front", "viewBox").split())
-    assert (left + side / 2, -top - side / 2) == pytest.approx(pins.point[pins.pressure.argmax()], abs=2e-3)
-    png = page.evaluate(
-        "[...atob(document.querySelector('#now-screen canvas').toDataURL().slice(22))].map(c => c.charCodeAt())"
+    assert (left + side / 2, -top - side / 2) == pytest.approx(disc.pins.point[disc.pins.pressure.argmax()], abs=2e-3)
+
+
+def test_a_pinned_design_is_drawn_to_the_same_scales(page, server):
+    painted(page)
+    page.click("#pin")
+    enter(page, "load.torque", 10)
+    page.wait_for_selector("#now-screen .caption:has-text('10 N·m')")
+    page.wait_for_selector("#pinned-screen .has-contour")
+    page.click("#tooth")
+    lengths = []
+    for screen, torque in {"#pinned-screen": 5, "#now-screen": 10}.items():
+        (disc,) = trochos.analyse(small().replace({"load.torque": torque})).discs
+        assert_contour_is(page, screen, disc.field, "von_mises", server.panels["scales"]["von_mises"])
+        arrow = page.locator(f"{screen} .arrow.pins").nth(disc.pins.force.argmax())
+        lengths.append(arrow.evaluate("arrow => arrow.getBBox().height") / disc.pins.force.max())
+    assert lengths[0] == pytest.approx(lengths[1], rel=2e-3)
+
+
+def test_play_and_the_slider_turn_the_crank_and_leave_the_case(page):
+    painted(page)
+    page.click("#play")
+    page.wait_for_function("() => document.getElementById('angle').value > 10")
+    page.locator("#crank").fill("200")  # It ends the play.
+    page.press("#crank", "ArrowRight")
+    page.wait_for_selector("#position[aria-busy=false] #command:has-text('201')")
+    assert current(page, "#position #windup") == shown(
+        trochos.analyse(small().replace({"load.crank_angle": 201})).windup
     )
-    image = np.array(Image.open(io.BytesIO(bytes(png))))
-    pixels = ((stress.nodes * [1, -1] - [left, top]) / side * len(image)).astype(int)
-    inside = ((pixels >= 0) & (pixels < len(image))).all(axis=1)
-    found = image[pixels[inside, 1], pixels[inside, 0]]
-    bands = np.searchsorted(scale["levels"], stress.von_mises[inside])
-    expected = np.round(255 * np.array([to_rgb(one) for one in scale["colours"]]))[bands]
-    assert len(set(bands)) > 3
-    assert (found[:, :3] == expected).all(axis=1)[found[:, 3] > 0].mean() > 0.95
+    assert (page.inner_text("#play"), page.locator("#text").input_value()) == ("Play", TEXT)
+    assert current(page, "#verdict .headline").startswith("Holds 5 N·m")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "case", [built(), compound(), rv(), small(second=SECOND)], ids=["built", "compound", "rv", "staged"]
+)
+def test_each_kind_of_drive_is_edited_shown_and_exported(page, case):
+    painted(page)
+    page.set_input_files("#pick", {"name": "a.toml", "mimeType": "", "buffer": case_text(case).encode()})
+    page.wait_for_selector("#save", state="hidden")
+    enter(page, "load.torque", 4)
+    edited = case.replace({"load.torque": 4})
+    verdict, run = trochos.rate(edited).verdict, trochos.analyse(edited)
+    assert f"{verdict.limit}, with a safety factor of {shown(verdict.safety_factor)}" in current(
+        page, "#verdict .headline"
+    )
+    for layer, disc in enumerate(run.discs):
+        page.locator("#layer").evaluate(
+            "(list, to) => { list.value = to; list.dispatchEvent(new Event('change')); }", layer
+        )
+        forces = [shown(one) for one in disc.pins.force if one]
+        cells = page.locator("[data-contacts=pins] tbody td:nth-child(2)").filter(has_not_text=re.compile("^0$"))
+        expect(cells).to_have_text(forces, timeout=PATIENCE)
+    assert b"ENTITIES" in downloaded(page, page.locator("[data-download=dxf]").click)[1]
+
+
+@pytest.mark.slow
+def test_an_rv_drive_is_sized_as_new_sizes_it(page, command):
+    page.click("#new")
+    page.select_option("[name=kind]", "rv")
+    for name, value in {"ratio": "41", "diameter": "120", "torque": "50"}.items():
+        field(page, name).fill(value)
+    page.click("#wish .primary")
+    page.wait_for_selector("#drive:has-text('RV')")
+    command("new", "new.toml", "--kind", "rv", "--ratio", 41, "--diameter", 120, "--torque", 50)
+    assert page.locator("#text").input_value() == Path("new.toml").read_text()
+
+
+def test_a_refused_value_blocks_what_would_pass_for_its_design(page):
+    enter(page, "load.torque", 6)
+    page.wait_for_selector("#save[aria-disabled=false]")
+    enter(page, "load.torque", "7" + " " * limits.VALUE_LETTERS)
+    assert "too long" in page.locator("[data-key='load.torque'] .error:not(:empty)").inner_text()
+    buttons = page.locator("#save, #pin, #run-study, [data-download=dxf]")
+    assert [one.get_attribute("aria-disabled") for one in buttons.all()] == ["true"] * 4
+    enter(page, "load.torque", 7)
+    page.wait_for_selector("#save[aria-disabled=false]")
+
+
+def test_a_file_that_cannot_be_built_is_put_right_on_the_page(page, file):
+    file.write_text(TEXT.replace("eccentricity = 1.8", "eccentricity = 9"))
+    page.click("#take-file")
+    page.wait_for_selector("#now-screen .caption:has-text('put right')")
+    assert (page.locator("#verdict .headline").count(), page.is_visible("#play")) == (0, False)
+    enter(page, "disc.eccentricity", 1.8)
+    painted(page)
+    page.click("#save")
+    page.wait_for_selector("#save:has-text('is saved')")
+    assert file.read_text() == TEXT
 
 
 def test_nothing_of_an_earlier_design_looks_current(page):

@@ -3,13 +3,14 @@
 import os
 import signal
 import socket
+from contextlib import ExitStack
 
 import psutil
 import pytest
 import tomli_w
 from kinds import DRIVE, small
 from processes import finished, started, wait_until
-from serving import Client, served
+from serving import WISH, Client, served
 
 import trochos
 from trochos.serve import limits
@@ -84,7 +85,25 @@ def test_a_malformed_or_oversized_request_is_refused(page):
     assert "too large" in page.act("study", samples=limits.SAMPLES + 1)
     assert "not a" in page.act("turn", angle="nan")
     assert "not valid TOML" in page.act("rewrite", text="[ring")
+    too_many = [["a.toml", ""]] * (limits.UPLOAD_FILES + 1)
+    assert f"1 to {limits.UPLOAD_FILES} files" in page.act("upload", files=too_many, wish=WISH, is_new=True)
     assert page.panels["text"] == TEXT
+
+
+def test_beyond_its_connections_it_refuses_and_then_goes_on(page):
+    with ExitStack() as held:
+        for _ in range(limits.CONNECTIONS):
+            held.enter_context(socket.create_connection(("127.0.0.1", page.port)))
+        wait_until(lambda: page.request("GET", "/")[0] == 503)
+    wait_until(lambda: page.request("GET", "/")[0] == 200)
+
+
+@pytest.mark.slow
+def test_a_case_that_cannot_be_built_opens_with_its_problem_marked():
+    with served("example:li-elastic", "--set", "disc.eccentricity=9") as client:
+        design = client.until(lambda panels: panels.get("design"))["design"]
+        assert (design["key"], design["problems"][0]["keys"]) == (None, ["disc.eccentricity"])
+        assert "bad value" in client.act("download", kind="dxf")
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
