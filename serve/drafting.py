@@ -145,7 +145,7 @@ class Drafting:
 
     def panels(self) -> dict[str, Any]:
         if not (draft := self.history.present):
-            return {"design": None, "form": [], "text": "", "file": None}
+            return {"design": None, "main": None, "groups": [], "text": "", "file": None}
         case = self.subject and self.subject.case
         keys = {one.key for group in self._form for one in group.fields}
         design = {
@@ -162,7 +162,9 @@ class Drafting:
             "parts": [part.label for part in cad_parts(case)] if case else [],
             "discs": ["disc", *["second.disc"] * bool(case.second)] if case else [],
         }
-        return {"design": design, "form": orjson.dumps(self._form), "text": draft.text, "file": self.file_panel()}
+        # Most edits change only the main fields, which are a small part of the form.
+        form = {"main": orjson.dumps(self._form[0]), "groups": orjson.dumps(self._form[1:])}
+        return {"design": design, **form, "text": draft.text, "file": self.file_panel()}
 
     def _allowed(self, draft: Draft) -> AllowedFiles:
         return self.file.allowed if self.file and draft.is_of_file else {}

@@ -45,6 +45,8 @@ class Viewing:
         self._seen: _Seen | None = None
         self._seen_pinned: _Seen | None = None
         self._covered: Mapping[str, StressRange] = {}
+        self._meshes: dict[str, bytes | None] = {"meshes": None, "preview_meshes": None}
+        """A preview's stay beside the exact ones, so that a browser gets them once."""
         self._has_plain_mesh, self._arrived = "", asyncio.Event()
 
     def show(self, subject: Subject | None, form: Sequence[FieldGroup], is_new: bool) -> None:
@@ -107,7 +109,7 @@ class Viewing:
         covered = _joined(self._covered, pinned.ranges if pinned else {})
         return {
             "picture": own and own.json,
-            "meshes": own and own.meshes,
+            **self._meshes,
             "pinned_meshes": pinned and pinned.meshes,
             "pinned_picture": pinned and pinned.json,
             "view": self._subject and self._view(self._subject),
@@ -165,6 +167,7 @@ class Viewing:
         if not (self._subject and seen.subject.origin == self._subject.origin):
             return
         if seen.picture:
+            self._meshes["preview_meshes" if seen.is_preview else "meshes"] = seen.picture.meshes
             # The scale only grows while the crank turns, so that the colours keep their meaning.
             is_same = self._seen and self._seen.subject.key == seen.subject.key
             self._covered = _joined(self._covered if is_same else {}, seen.picture.ranges)

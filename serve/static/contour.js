@@ -40,13 +40,13 @@ export function paintContour(canvas, meshes, fields, stress, { levels, colours }
   const { width, height } = canvas, image = new ImageData(width, height), pixels = new Uint32Array(image.data.buffer);
   const palette = asPixels(colours), perBand = (levels.length - 1) / (levels.at(-1) - levels[0]), { a, b, c, d, e, f } = toPixel;
   meshes.forEach((mesh, place) => {
-    const nodes = unpack(mesh, "nodes", Float32Array), values = unpack(fields[place][stress], "values", Float32Array);
+    const field = fields[place][stress], nodes = unpack(mesh, "nodes", Float32Array), steps = unpack(field, "steps", Uint16Array);
     const elements = unpack(mesh, "elements", mesh.index_bytes === 2 ? Uint16Array : Uint32Array), { corners } = mesh;
-    const points = new Float64Array(3 * values.length);
-    for (let node = 0; node < values.length; node++) {
+    const points = new Float64Array(3 * steps.length);
+    for (let node = 0; node < steps.length; node++) {
       points[3 * node] = a * nodes[2 * node] + c * nodes[2 * node + 1] + e - 0.5;
       points[3 * node + 1] = b * nodes[2 * node] + d * nodes[2 * node + 1] + f - 0.5;
-      points[3 * node + 2] = 1 + 1e-9 + (values[node] - levels[0]) * perBand; // The first colour is that below the scale.
+      points[3 * node + 2] = 1 + 1e-9 + (field.least + field.step * steps[node] - levels[0]) * perBand; // The first colour is that below the scale.
     }
     for (let first = 0; first < elements.length; first += mesh.element_size) {
       for (let at = 0; at < corners.length; at += 3) {

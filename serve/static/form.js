@@ -167,8 +167,8 @@ function groupNode(group) {
 }
 
 function show(changed) {
-  const { design, form } = panels;
-  if (!design || (changed.size && !["form", "design", "ranges", "status"].some((name) => changed.has(name)))) return;
+  const { design, main } = panels;
+  if (!design || (changed.size && !["main", "groups", "design", "ranges", "status"].some((name) => changed.has(name)))) return;
   if (origin !== design.origin) {
     if (origin !== null) forgetTyping();
     origin = design.origin;
@@ -188,9 +188,8 @@ function show(changed) {
       row.node.hidden = group.key !== "main" && !sought.every((word) => row.words.includes(word));
       return row.node;
     });
-  const [main, ...others] = form;
   arrange(find("#main-fields"), nodesOf(main));
-  const nodes = others.map((group) => {
+  const nodes = panels.groups.map((group) => {
     if (!groups.has(group.key)) groups.set(group.key, groupNode(group));
     const { node, summary, list, add, remove } = groups.get(group.key);
     const isBad = group.fields.some(({ key }) => design.problems.some(({ keys }) => keys.includes(key)));

@@ -44,7 +44,7 @@ function paint() {
     colours: panels.scales[stress.value],
   };
   if (drawn?.fields && lens.tooth !== null) lens.centre = toothOf(drawn, lens.tooth).place;
-  now.show(drawn, picture, panels.meshes, stress.value, lens, scales);
+  now.show(drawn, picture, view?.is_preview ? panels.preview_meshes : panels.meshes, stress.value, lens, scales);
   const itsLens = other && lens.tooth !== null ? { ...lens, centre: toothOf(other, lens.tooth).place } : lens;
   pinned.show(other || null, other || null, panels.pinned_meshes, stress.value, itsLens, scales);
   showLegend(picture?.fields.length ? scales.colours : null);

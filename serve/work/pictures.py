@@ -10,6 +10,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from trochos.fem.stress import StressField
 from trochos.fem.threads import at_once
+from trochos.geometry.vectors import Floats
 from trochos.reducer.assembly.assembly import Assembly
 from trochos.reducer.drives import assembly_of
 from trochos.reducer.load import load_case
@@ -157,7 +158,7 @@ def _field(run: RunResult, disc: int, of_ring: bool) -> tuple[dict[str, Any], di
         marks = marks_of(run, disc, of_ring, signed)
         ranges[stress] = natural_range(values, marks, signed)
         data[stress] = {
-            "values": _packed(values, "<f4"),
+            **_in_steps(values),
             "marks": [
                 {
                     "point": mark.point.tolist(),
@@ -167,6 +168,12 @@ def _field(run: RunResult, disc: int, of_ring: bool) -> tuple[dict[str, Any], di
             ],
         }
     return data, ranges
+
+
+def _in_steps(values: Floats) -> dict[str, Any]:
+    """Two bytes to a node are finer than any contour, and reading the picture is much of a browser's work."""
+    least, step = float(values.min()), float(np.ptp(values)) / (2**16 - 1) or 1.0
+    return {"least": least, "step": step, "steps": _packed(np.rint((values - least) / step), "<u2")}
 
 
 def _mesh(field: StressField) -> dict[str, Any]:

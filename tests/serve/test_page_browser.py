@@ -26,6 +26,16 @@ from trochos.serve import limits
 pytestmark = pytest.mark.skipif(not find_browser(), reason="the design page is not tried: chromium is not on PATH")
 PATIENCE = 180_000  # ms
 TEXT = "# Kept.\n" + tomli_w.dumps(DRIVE)
+DEAF_AFTER_A_PREVIEW = """
+    window.heard = {};
+    EventSource = class extends EventSource {
+        set onmessage(hear) {
+            super.onmessage = (event) => {
+                if (heard.view?.is_preview && event.data.includes('"picture":')) this.close();
+                else hear(event, Object.assign(heard, JSON.parse(event.data)));
+            };
+        }
+    };"""
 
 
 @pytest.fixture(scope="module")
@@ -191,6 +201,18 @@ def test_the_contour_is_painted_where_the_stress_is(page, server, stress):
     assert_contour_is(page, "#now-screen", disc.field, stress, server.panels["scales"][stress])
     left, top, side, _ = map(float, page.get_attribute("#now-screen .front", "viewBox").split())
     assert (left + side / 2, -top - side / 2) == pytest.approx(disc.pins.point[disc.pins.pressure.argmax()], abs=2e-3)
+
+
+def test_a_preview_is_painted_on_its_own_mesh_and_says_so(page, server):
+    page.add_init_script(DEAF_AFTER_A_PREVIEW)
+    server.edit("modification.equidistant", 0.03)
+    server.until_current("picture")
+    page.reload()
+    enter(page, "modification.equidistant", 0.02)
+    page.wait_for_selector("#now-screen .state:has-text('unmodified')")
+    page.click("#tooth")
+    (disc,) = trochos.analyse(small().replace({"modification.equidistant": 0.02, "analysis.reuse_mesh": True})).discs
+    assert_contour_is(page, "#now-screen", disc.field, "von_mises", page.evaluate("heard.scales.von_mises"))
 
 
 def test_a_pinned_design_is_drawn_to_the_same_scales(page, server):

@@ -21,8 +21,8 @@ KINDS |= {
 }
 
 
-def unpacked(text):
-    return np.frombuffer(base64.b64decode(text), "<f4")
+def unpacked(field):
+    return field["least"] + field["step"] * np.frombuffer(base64.b64decode(field["steps"]), "<u2")
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -35,7 +35,7 @@ def test_each_disc_of_each_kind_is_pictured_with_the_loads_of_run(kind):
         assert drawn["groups"]["pins"]["force"][0] == pytest.approx(disc.pins.force, rel=6e-4)
         fields = [part.field for part in (disc, disc.ring) if part and part.field]
         for sent, field in zip(picture["fields"], fields, strict=True):
-            assert unpacked(sent["von_mises"]["values"]) == pytest.approx(field.von_mises, rel=1e-5)
+            assert unpacked(sent["von_mises"]) == pytest.approx(field.von_mises, abs=1e-5 * field.von_mises.max())
         sketch = pictures.sketch_of(case, Look(settings, layer))
         assert sketch["drive"]["discs"][sketch["disc"]]["centre"] == drawn["centre"]
 
